@@ -1,0 +1,95 @@
+//! Internal to Galena: shows Vulkan images in X11 and Wayland windows.
+//!
+//! The caller renders into an image of its own, stored bottom row first, and hands it to [`Swapchain::present`].
+//! That copies it, upright, into an image of the window system's. Nothing here knows about GL.
+
+mod chain;
+mod frame;
+mod surface;
+mod swapchain;
+mod wayland;
+
+use std::any::Any;
+use std::ffi::CStr;
+use std::fmt;
+use std::sync::Arc;
+
+use ash::{khr, vk};
+use parking_lot::Mutex;
+
+pub use swapchain::Swapchain;
+
+/// The device extension that presenting needs. Enable it wherever it is offered.
+pub const DEVICE_EXTENSION: &CStr = khr::swapchain::NAME;
+
+/// Those of the `available` instance extensions that should be enabled for presenting.
+pub fn instance_extensions(available: &[vk::ExtensionProperties]) -> Vec<&'static CStr> {
+    [khr::surface::NAME, khr::xlib_surface::NAME, khr::xcb_surface::NAME, khr::wayland_surface::NAME]
+        .into_iter()
+        .filter(|name| offers(available, name))
+        .collect()
+}
+
+fn offers(available: &[vk::ExtensionProperties], name: &CStr) -> bool {
+    available.iter().any(|extension| extension.extension_name_as_c_str() == Ok(name))
+}
+
+/// The Vulkan objects that a swapchain borrows.
+#[derive(Clone)]
+pub struct Gpu {
+    pub entry: ash::Entry,
+    pub instance: ash::Instance,
+    pub physical_device: vk::PhysicalDevice,
+    pub device: ash::Device,
+    pub queue_family: u32,
+    pub queue: Arc<Mutex<vk::Queue>>,
+}
+
+/// An image to show: single-sampled, in the `GENERAL` layout, with its bottom row first.
+#[derive(Clone)]
+pub struct Source {
+    pub image: vk::Image,
+    pub format: vk::Format,
+    pub extent: vk::Extent2D,
+    /// Held until the device has finished reading the image.
+    pub keep_alive: Arc<dyn Any + Send + Sync>,
+}
+
+/// Whether the desktop shows through where the image's alpha is below one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Opacity {
+    Opaque,
+    Translucent,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Error {
+    /// The Vulkan driver cannot present to this window, for the reason given.
+    Unsupported(&'static str),
+    /// The window is gone.
+    WindowLost,
+    Vulkan(vk::Result),
+}
+
+impl From<vk::Result> for Error {
+    fn from(result: vk::Result) -> Self {
+        match result {
+            vk::Result::ERROR_SURFACE_LOST_KHR => Self::WindowLost,
+            other => Self::Vulkan(other),
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Unsupported(reason) => write!(f, "the Vulkan driver cannot present here: {reason}"),
+            Self::WindowLost => f.write_str("the window no longer exists"),
+            Self::Vulkan(result) => write!(f, "presenting failed with {result:?}"),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+pub type Result<T> = std::result::Result<T, Error>;
