@@ -82,7 +82,7 @@ impl FramePacer {
         // SAFETY: `frame` takes one new `wl_callback`; libwayland only reads the listener; `done` outlives the callback.
         unsafe {
             let mut arguments = [wl_argument { n: 0 }];
-            let marshal = self.client.wl_proxy_marshal_array_constructor;
+            let marshal = &self.client.wl_proxy_marshal_array_constructor;
             self.callback =
                 NonNull::new(marshal(self.surface, SURFACE_FRAME, arguments.as_mut_ptr(), CALLBACK_INTERFACE));
             if let Some(callback) = self.callback {
