@@ -1,0 +1,17 @@
+//! The types that the rest of the driver sees.
+
+mod executable;
+mod extension;
+mod options;
+mod reflection;
+mod state;
+mod value;
+mod variant;
+
+pub use executable::*;
+pub use extension::*;
+pub use options::*;
+pub use reflection::*;
+pub use state::*;
+pub use value::*;
+pub use variant::*;

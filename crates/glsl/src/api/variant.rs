@@ -1,0 +1,171 @@
+//! The GL state and the device facts that change the SPIR-V.
+
+/// Vertex attribute slots: the 16 generic attributes, then those of fixed function.
+pub mod slot {
+    pub const POSITION: u8 = 16;
+    pub const NORMAL: u8 = 17;
+    pub const COLOR: u8 = 18;
+    pub const SECONDARY_COLOR: u8 = 19;
+    pub const FOG_COORD: u8 = 20;
+    pub const POINT_SIZE: u8 = 21;
+    pub const EDGE_FLAG: u8 = 22;
+    pub const COLOR_INDEX: u8 = 23;
+    pub const TEX_COORD_0: u8 = 24;
+    pub const COUNT: usize = 32;
+}
+
+/// GL state that Vulkan lacks and that is compiled into the shaders. The default is the common case.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Variant {
+    /// Indexed by attribute slot.
+    pub fetch: [Fetch; slot::COUNT],
+    /// Write z = (z + w) / 2, for devices that only clip depth to 0..w.
+    pub depth_zero_to_one_remap: bool,
+    /// Take the point size from `StateVar::PointSize`. Otherwise it is the shader's, or 1 if it writes none.
+    pub fixed_point_size: bool,
+    /// The elements of `gl_ClipDistance` that must not clip.
+    pub clip_distances_disabled: u8,
+    /// The planes that clip `gl_ClipVertex`, or else `gl_Position`. Ignored if the shader writes `gl_ClipDistance`.
+    pub user_clip_planes: u8,
+    /// How many attachments `gl_FragColor` goes to.
+    pub frag_color_targets: u8,
+    pub alpha_test: Option<CompareFunc>,
+    pub flat_shade: bool,
+    pub two_sided_color: bool,
+    pub clamp_vertex_color: bool,
+    pub clamp_fragment_color: bool,
+    /// The elements of `gl_TexCoord` that read the point coordinate.
+    pub coord_replace: u8,
+    pub polygon_stipple: bool,
+    pub alpha_to_one: bool,
+    /// Multisampling is off, so that `gl_SampleMask` has no effect. See [`super::Uses::SAMPLE_MASK`].
+    pub single_sampled: bool,
+    /// The patch size, which matters only when there is an evaluation stage and no control stage.
+    pub patch_vertices: u8,
+    /// The samplers that need help from the shader.
+    pub samplers: Vec<SamplerFixup>,
+    /// Blend in the shader with [`super::BindingKind::FramebufferColor`]. Vulkan's own blending must be off.
+    pub advanced_blend: Option<AdvancedBlend>,
+    /// The size of a dispatch of a program with a variable work group size.
+    pub local_size: [u16; 3],
+}
+
+impl Default for Variant {
+    fn default() -> Self {
+        Self {
+            fetch: [Fetch::Native; slot::COUNT],
+            depth_zero_to_one_remap: false,
+            fixed_point_size: false,
+            clip_distances_disabled: 0,
+            user_clip_planes: 0,
+            frag_color_targets: 1,
+            alpha_test: None,
+            flat_shade: false,
+            two_sided_color: false,
+            clamp_vertex_color: true,
+            clamp_fragment_color: false,
+            coord_replace: 0,
+            polygon_stipple: false,
+            alpha_to_one: false,
+            single_sampled: false,
+            patch_vertices: 3,
+            samplers: Vec::new(),
+            advanced_blend: None,
+            local_size: [1; 3],
+        }
+    }
+}
+
+/// How the shader turns what Vulkan fetches into the floats of an attribute. Components past `components` become
+/// (0, 0, 0, 1). Attributes that are declared as integers or doubles ignore it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Fetch {
+    #[default]
+    Native,
+    /// Fetched as `SINT` or `UINT` components of `bits` bits.
+    Integer { signed: bool, normalized: bool, bits: u8, components: u8 },
+    /// 16.16 fixed point, fetched as 32-bit `SINT`.
+    Fixed { components: u8 },
+    /// Fetched as 32-bit `UINT` words, in two halves if there are more than two components.
+    Double { components: u8 },
+    /// 2_10_10_10_REV, fetched as one 32-bit `UINT`.
+    Packed { signed: bool, normalized: bool, bgra: bool },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum CompareFunc {
+    Never,
+    Less,
+    Equal,
+    LessOrEqual,
+    Greater,
+    NotEqual,
+    GreaterOrEqual,
+    Always,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct SamplerFixup {
+    /// An index into the pipeline's distinct programs.
+    pub program: u8,
+    pub slot: u16,
+    /// Bits 0 to 2: clamp s, t and r to 0..1, for `GL_CLAMP`.
+    pub saturate: u8,
+    /// What a comparison returns. Lookups that return a float take the first channel.
+    pub shadow_swizzle: [ShadowChannel; 4],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ShadowChannel {
+    Result,
+    Zero,
+    One,
+}
+
+impl ShadowChannel {
+    /// The swizzle of a sampler that has no fix-up.
+    pub const LUMINANCE: [Self; 4] = [Self::Result, Self::Result, Self::Result, Self::One];
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum AdvancedBlend {
+    Multiply,
+    Screen,
+    Overlay,
+    Darken,
+    Lighten,
+    ColorDodge,
+    ColorBurn,
+    HardLight,
+    SoftLight,
+    Difference,
+    Exclusion,
+    HslHue,
+    HslSaturation,
+    HslColor,
+    HslLuminosity,
+}
+
+/// Facts about the device. Modules are SPIR-V 1.5, and declare only the capabilities that they use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Target {
+    /// The largest uniform blob to pass as push constants; 0 for never.
+    pub push_constant_bytes: u32,
+    /// The descriptor set of samplers and images: 0 or 1. Buffers are in set 0.
+    pub texture_set: u32,
+    /// How many locations there are between two stages.
+    pub varying_locations: u32,
+    /// `shaderTessellationAndGeometryPointSize`.
+    pub tessellation_and_geometry_point_size: bool,
+}
+
+impl Default for Target {
+    fn default() -> Self {
+        Self {
+            push_constant_bytes: 128,
+            texture_set: 0,
+            varying_locations: 32,
+            tessellation_and_geometry_point_size: true,
+        }
+    }
+}
