@@ -1,6 +1,7 @@
 //! Generates GL's constants, commands and extensions from the Khronos registry.
 
 mod model;
+mod window_system;
 
 use std::fmt::{Result, Write};
 use std::path::PathBuf;
@@ -104,5 +105,8 @@ fn main() {
     generate("commands.rs", commands);
     generate("signatures.rs", signatures);
     generate("extensions.rs", extensions);
+    for (file, xml, prefix) in [("egl.rs", khronos_api::EGL_XML, "EGL_"), ("glx.rs", khronos_api::GLX_XML, "GLX_")] {
+        std::fs::write(folder.join(file), window_system::constants(xml, prefix)).expect("OUT_DIR is writable");
+    }
     println!("cargo::rerun-if-changed=build");
 }

@@ -11,6 +11,16 @@ pub mod gl {
     include!(concat!(env!("OUT_DIR"), "/constants.rs"));
 }
 
+/// EGL's constants, without the `EGL_` prefix.
+pub mod egl {
+    include!(concat!(env!("OUT_DIR"), "/egl.rs"));
+}
+
+/// GLX's constants, without the `GLX_` prefix.
+pub mod glx {
+    include!(concat!(env!("OUT_DIR"), "/glx.rs"));
+}
+
 include!(concat!(env!("OUT_DIR"), "/commands.rs"));
 include!(concat!(env!("OUT_DIR"), "/signatures.rs"));
 include!(concat!(env!("OUT_DIR"), "/extensions.rs"));
