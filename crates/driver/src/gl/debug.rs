@@ -1,0 +1,75 @@
+//! `KHR_debug`.
+
+use galena_frontend::debug::{Callback, Header, Message};
+
+use super::prelude::*;
+
+type CallbackFunction = unsafe extern "C" fn(u32, u32, u32, u32, i32, *const u8, usize);
+
+#[cold]
+pub(super) fn deliver(callback: Callback, messages: Vec<Message>) {
+    // SAFETY: the address came from glDebugMessageCallback, which takes a function of this type, or null.
+    let Some(function) = (unsafe { std::mem::transmute::<usize, Option<CallbackFunction>>(callback.function) }) else {
+        return;
+    };
+    for Message { header: Header { source, kind, id, severity }, text } in messages {
+        let length = text.len() as i32 - 1;
+        // SAFETY: the arguments are as `KHR_debug` specifies, and the text ends in a NUL.
+        unsafe {
+            function(source.into(), kind.into(), id, severity.into(), length, text.as_ptr(), callback.user_parameter)
+        };
+    }
+}
+
+/// With no buffer, only the label's whole length is returned.
+///
+/// # Safety
+/// As for [`put_text`].
+unsafe fn put_label(buffer: *mut u8, room: i32, length: *mut i32, label: &[u8]) -> GlResult {
+    arg::<usize, _>(room)?;
+    // SAFETY: the caller's contract.
+    unsafe {
+        if buffer.is_null() || room == 0 {
+            store(length, label.len() as i32)
+        } else {
+            put_text(buffer, room, length, label)
+        }
+    }
+}
+
+commands! {
+    glDebugMessageCallback(gl, function, user) => gl.debug_message_callback(function, user.expose_provenance());
+    glDebugMessageControl(gl, source, kind, severity, count, ids, enabled) =>
+        gl.debug_message_control(source, kind, severity, slice(ids, count)?, enabled != 0);
+    glDebugMessageInsert(gl, source, kind, id, severity, length, message) => {
+        let header = Header { source: arg(source)?, kind: arg(kind)?, id, severity: arg(severity)? };
+        gl.debug_message_insert(header, text(message, length)?)
+    };
+    glGetDebugMessageLog(gl, count, room, sources, kinds, ids, severities, lengths, log) => {
+        let mut log = if log.is_null() { None } else { Some(slice_mut(log, room)?) };
+        let mut taken = 0;
+        while taken < count
+            && let Some(Message { header, text }) = gl.debug.take_logged(log.as_ref().map_or(usize::MAX, |log| log.len()))
+        {
+            let fields = [header.source.into(), header.kind.into(), header.id, header.severity.into(), text.len() as u32];
+            for (list, field) in [sources, kinds, ids, severities, lengths.cast()].into_iter().zip(fields) {
+                store(if list.is_null() { list } else { list.add(taken as usize) }, field)?;
+            }
+            if let Some(part) = log.as_mut().and_then(|log| log.split_off_mut(..text.len())) {
+                part.copy_from_slice(&text);
+            }
+            taken += 1;
+        }
+        Ok(taken)
+    };
+    glPushDebugGroup(gl, source, id, length, message) => gl.push_debug_group(arg(source)?, id, text(message, length)?);
+    glPopDebugGroup -> pop_debug_group;
+
+    glObjectLabel(gl, kind, name, length, label) =>
+        gl.set_object_label(arg(kind)?, name, if label.is_null() { &[] } else { text(label, length)? });
+    glObjectPtrLabel(gl, sync, length, label) =>
+        gl.set_sync_label(sync.addr(), if label.is_null() { &[] } else { text(label, length)? });
+    glGetObjectLabel(gl, kind, name, room, length, label) =>
+        put_label(label, room, length, gl.object_label(arg(kind)?, name)?);
+    glGetObjectPtrLabel(gl, sync, room, length, label) => put_label(label, room, length, gl.sync_label(sync.addr())?);
+}

@@ -1,0 +1,3 @@
+//! Draws and dispatches.
+
+commands! {}

@@ -1,0 +1,119 @@
+//! What happens around every GL command, and the macro that makes entry points.
+
+use std::ffi::c_void;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use galena_frontend::{Command, Context, GlResult, context_lost, gl};
+
+use crate::current;
+
+/// Makes the entry points of one topic, and its `COMMANDS` list. The C signatures come from the registry.
+///
+/// ```text
+/// glBindBuffer -> bind_buffer;
+/// glGenBuffers(gl, count, names) => gl.gen_buffers(slice_mut(names, count)?);
+/// ```
+///
+/// The first form converts each argument with `FromGl` and calls that method of the context. The second gets the C
+/// values. A row also serves the command's aliases.
+macro_rules! commands {
+    ($($name:ident $(-> $method:ident)? $(($($argument:ident),*) => $body:expr)?;)*) => {
+        $(galena_registry::$name!(entry_point $(-> $method)? $(($($argument),*) => $body)?);)*
+
+        pub(in crate::gl) static COMMANDS: &[$crate::gl::entry::Implementation] =
+            &[$($crate::gl::entry::Implementation(galena_registry::Command::$name, $name as *const _),)*];
+    };
+}
+
+macro_rules! entry_point {
+    ($name:ident ($($parameter:ident: $type:ty),*) -> $returned:ty; -> $method:ident) => {
+        entry_point! {
+            $name ($($parameter: $type),*) -> $returned;
+            (gl $(, $parameter)*) => gl.$method($(galena_frontend::arg($parameter)?),*)
+        }
+    };
+    ($name:ident ($($parameter:ident: $type:ty),*) -> $returned:ty; ($gl:ident $(, $argument:ident)*) => $body:expr) => {
+        #[allow(non_snake_case, unused_unsafe, clippy::unused_unit, clippy::macro_metavars_in_unsafe)]
+        unsafe extern "C" fn $name($($argument: $type),*) -> $returned {
+            let command = galena_registry::Command::$name;
+            let mut returned = <$returned as $crate::gl::entry::Returned>::on_error(command);
+            $crate::gl::entry::run(command, &mut |$gl| {
+                // SAFETY: the program vouches that each pointer covers what GL specifies for the command, and a row
+                // asks for no more than that.
+                let outcome: galena_frontend::GlResult<_> = unsafe { $body };
+                returned = galena_frontend::ToGl::to_gl(outcome?);
+                Ok(())
+            });
+            returned
+        }
+    };
+}
+
+/// A command and the address of its entry point.
+pub struct Implementation(pub Command, pub *const c_void);
+
+// SAFETY: the pointer is that of a function.
+unsafe impl Sync for Implementation {}
+
+/// Runs a command in the current context. With none, it does nothing.
+pub fn run(command: Command, body: &mut dyn FnMut(&mut Context) -> GlResult) {
+    // SAFETY: the contract of `current::set`. Nothing that runs while this reference is in use calls back into GL.
+    let Some(context) = (unsafe { current::get().as_mut() }) else { return };
+    let guarded = catch_unwind(AssertUnwindSafe(|| {
+        let outcome = if context.runnable.contains(command) { body(context) } else { Err(context.refusal()) };
+        if let Err(error) = outcome {
+            context.report(command, error);
+        }
+        context.end_command();
+    }));
+    if guarded.is_err() {
+        survive_panic(context, command);
+    }
+    if !context.debug.undelivered.is_empty() {
+        let (callback, messages) = (context.debug.callback, std::mem::take(&mut context.debug.undelivered));
+        super::debug::deliver(callback, messages);
+    }
+}
+
+#[cold]
+fn survive_panic(context: &mut Context, command: Command) {
+    log::error!("{} failed inside the driver; the context is lost", command.name());
+    context.report(command, context_lost("the driver failed"));
+    // A second panic is dropped too: the lock is released either way.
+    drop(catch_unwind(AssertUnwindSafe(|| context.end_command())));
+}
+
+/// A type that entry points return.
+pub trait Returned {
+    /// What the command returns when it fails.
+    fn on_error(command: Command) -> Self;
+}
+
+macro_rules! returned {
+    ($($type:ty => |$command:pat_param| $value:expr,)*) => {$(
+        impl Returned for $type {
+            #[inline]
+            fn on_error($command: Command) -> Self {
+                $value
+            }
+        }
+    )*};
+}
+
+returned! {
+    () => |_| {},
+    u8 => |_| 0,
+    u64 => |_| 0,
+    usize => |_| 0,
+    *const u8 => |_| std::ptr::null(),
+    *mut c_void => |_| std::ptr::null_mut(),
+    // The rest are locations and indices.
+    i32 => |command| if command == Command::glRenderMode { 0 } else { -1 },
+    u32 => |command| match command {
+        Command::glClientWaitSync => gl::WAIT_FAILED,
+        Command::glGetUniformBlockIndex | Command::glGetSubroutineIndex | Command::glGetProgramResourceIndex => {
+            gl::INVALID_INDEX
+        }
+        _ => 0,
+    },
+}

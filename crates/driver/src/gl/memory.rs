@@ -1,0 +1,122 @@
+//! Turning the program's pointers into slices, and writing results through them.
+//!
+//! Every function here requires that a pointer which is not null is valid for the elements that the call covers.
+//! Null is never dereferenced: for an input it is an error, and an output is dropped.
+
+use std::ffi::{CStr, c_void};
+
+use galena_frontend::get::{Gettable, Value};
+use galena_frontend::{ClientPointer, FromGl, GlError, GlResult, arg, ensure, invalid_value};
+
+const BAD_POINTER: GlError = invalid_value("a pointer is null or misaligned");
+
+/// A negative count is `INVALID_VALUE`.
+#[inline]
+pub unsafe fn slice<'a, T, N>(pointer: *const T, count: N) -> GlResult<&'a [T]>
+where
+    usize: FromGl<N>,
+{
+    let count: usize = arg(count)?;
+    if count == 0 {
+        return Ok(&[]);
+    }
+    ensure(!pointer.is_null() && pointer.is_aligned(), BAD_POINTER)?;
+    // SAFETY: the contract of this module.
+    Ok(unsafe { std::slice::from_raw_parts(pointer, count) })
+}
+
+/// `None` for null.
+#[inline]
+pub unsafe fn optional_slice<'a, T, N>(pointer: *const T, count: N) -> GlResult<Option<&'a [T]>>
+where
+    usize: FromGl<N>,
+{
+    let count: usize = arg(count)?;
+    // SAFETY: the contract of this module.
+    (!pointer.is_null()).then(|| unsafe { slice::<T, usize>(pointer, count) }).transpose()
+}
+
+/// Empty for null.
+#[inline]
+pub unsafe fn slice_mut<'a, T, N>(pointer: *mut T, count: N) -> GlResult<&'a mut [T]>
+where
+    usize: FromGl<N>,
+{
+    let count: usize = arg(count)?;
+    if count == 0 || pointer.is_null() {
+        return Ok(&mut []);
+    }
+    ensure(pointer.is_aligned(), BAD_POINTER)?;
+    // SAFETY: the contract of this module.
+    Ok(unsafe { std::slice::from_raw_parts_mut(pointer, count) })
+}
+
+#[inline]
+pub unsafe fn array<T, const N: usize>(pointer: *const T) -> GlResult<[T; N]> {
+    ensure(!pointer.is_null(), BAD_POINTER)?;
+    // SAFETY: the contract of this module.
+    Ok(unsafe { pointer.cast::<[T; N]>().read_unaligned() })
+}
+
+/// A string without its NUL. With a negative length, the NUL is what ends it.
+pub unsafe fn text<'a>(pointer: *const u8, length: i32) -> GlResult<&'a [u8]> {
+    if length >= 0 {
+        // SAFETY: the contract of this module.
+        return unsafe { slice(pointer, length) };
+    }
+    ensure(!pointer.is_null(), BAD_POINTER)?;
+    // SAFETY: the contract of this module.
+    Ok(unsafe { CStr::from_ptr(pointer.cast()) }.to_bytes())
+}
+
+/// A pointer whose extent the frontend works out.
+#[inline]
+pub unsafe fn client<T>(pointer: *const T) -> ClientPointer {
+    // SAFETY: the contract of this module.
+    unsafe { ClientPointer::new(pointer.cast::<c_void>()) }
+}
+
+#[inline]
+pub unsafe fn store<T>(pointer: *mut T, value: T) -> GlResult {
+    if !pointer.is_null() {
+        // SAFETY: the contract of this module.
+        unsafe { pointer.write_unaligned(value) };
+    }
+    Ok(())
+}
+
+/// Stores an address that the frontend has kept as a number.
+pub unsafe fn store_address(pointer: *mut *mut c_void, address: usize) -> GlResult {
+    // SAFETY: the contract of this module.
+    unsafe { store(pointer, std::ptr::with_exposed_provenance_mut(address)) }
+}
+
+/// Writes all of a value, converted to the getter's type.
+#[inline]
+pub unsafe fn put<T: Gettable>(pointer: *mut T, value: Value) -> GlResult {
+    // SAFETY: the contract of this module.
+    unsafe { put_at_most(pointer, usize::MAX, &value) };
+    Ok(())
+}
+
+/// Returns how many elements were written.
+#[inline]
+pub unsafe fn put_at_most<T: Gettable>(pointer: *mut T, room: usize, value: &Value) -> usize {
+    let count = if pointer.is_null() { 0 } else { value.count().min(room) };
+    // SAFETY: the contract of this module.
+    (0..count).for_each(|index| unsafe { pointer.add(index).write_unaligned(value.element(index)) });
+    count
+}
+
+/// Writes as much of `text` as fits in `room` bytes, with a NUL, and stores the length without it.
+pub unsafe fn put_text(pointer: *mut u8, room: i32, length: *mut i32, text: &[u8]) -> GlResult {
+    // SAFETY: the contract of this module.
+    let destination = unsafe { slice_mut(pointer, arg::<usize, _>(room)?.min(text.len() + 1)) }?;
+    let written = destination.len().saturating_sub(1);
+    if let Some((nul, start)) = destination.split_last_mut() {
+        start.copy_from_slice(&text[..written]);
+        *nul = 0;
+    }
+    // SAFETY: the contract of this module.
+    unsafe { store(length, written as i32) }
+}

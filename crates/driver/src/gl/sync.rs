@@ -1,0 +1,22 @@
+//! Flushes, sync objects and barriers.
+
+use super::prelude::*;
+
+commands! {
+    glFlush -> flush;
+    glFinish -> finish;
+    glFenceSync -> fence_sync;
+    glIsSync -> is_sync;
+    glDeleteSync -> delete_sync;
+    glClientWaitSync -> client_wait_sync;
+    glWaitSync -> wait_sync;
+    glGetSynciv(gl, sync, name, room, length, out) => {
+        let written = put_at_most(out, arg(room)?, &gl.get_sync(sync, name)?);
+        store(length, written as i32)
+    };
+    glMemoryBarrier -> memory_barrier;
+    glMemoryBarrierByRegion -> memory_barrier_by_region;
+    glTextureBarrier -> texture_barrier;
+    glTextureBarrierNV -> texture_barrier;
+    glBlendBarrier -> texture_barrier;
+}

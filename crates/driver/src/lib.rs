@@ -1,0 +1,4 @@
+//! Internal to Galena: the shared library that libglvnd loads, and the whole of the C boundary.
+
+mod current;
+mod gl;

@@ -1,0 +1,152 @@
+//! A draw, with every name and binding resolved to a handle.
+
+use galena_formats::Format;
+
+use super::{
+    BufferHandle, BufferSlice, ExecutableHandle, QueryHandle, RenderTargets, SamplerHandle, VertexInput, ViewHandle,
+};
+use crate::Dirty;
+use crate::features::MAX_FEEDBACK_BUFFERS;
+use crate::state::RenderState;
+
+/// What one element of one of an executable's bindings refers to.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Descriptor {
+    /// Nothing usable is bound: reads give zeros and writes are dropped. Not for samplers of images.
+    #[default]
+    Null,
+    Buffer(BufferSlice),
+    TexelBuffer(BufferSlice, Format),
+    Texture(ViewHandle, SamplerHandle),
+    Image(ViewHandle),
+}
+
+/// An executable and all that its shaders read.
+#[derive(Default)]
+pub struct ShaderResources {
+    pub executable: Option<ExecutableHandle>,
+    /// The executable's uniform blob.
+    pub uniforms: Vec<u8>,
+    /// One for each element of each binding, in order. That of the uniform blob is `Null`.
+    pub descriptors: Vec<Descriptor>,
+}
+
+/// Transform feedback that is active and not paused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Capture {
+    pub buffers: [Option<BufferSlice>; MAX_FEEDBACK_BUFFERS],
+    /// A 32-bit count of the bytes written to each buffer, which capturing resumes from and updates.
+    pub counters: BufferHandle,
+}
+
+#[derive(Default)]
+pub struct Bindings {
+    pub resources: ShaderResources,
+    pub vertex: VertexInput,
+    pub targets: RenderTargets,
+    pub capture: Option<Capture>,
+    /// The queries that count this draw.
+    pub queries: Vec<QueryHandle>,
+}
+
+#[derive(Clone, Copy)]
+pub struct DrawState<'a> {
+    pub render: &'a RenderState,
+    pub bindings: &'a Bindings,
+    /// What differs from the previous draw.
+    pub dirty: Dirty,
+}
+
+/// In the order of Vulkan's topologies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Topology {
+    Points,
+    Lines,
+    LineStrip,
+    Triangles,
+    TriangleStrip,
+    TriangleFan,
+    LinesAdjacency,
+    LineStripAdjacency,
+    TrianglesAdjacency,
+    TriangleStripAdjacency,
+    Patches,
+}
+
+gl_enum! {
+    pub enum IndexType {
+        U8 = UNSIGNED_BYTE,
+        U16 = UNSIGNED_SHORT,
+        U32 = UNSIGNED_INT if desktop | es(3, 0) | OES_element_index_uint,
+    }
+}
+
+impl IndexType {
+    #[inline]
+    pub fn bytes(self) -> u32 {
+        1 << self as u32
+    }
+
+    /// The largest index, which is the one that the device restarts primitives at.
+    #[inline]
+    pub fn max(self) -> u32 {
+        u32::MAX >> (32 - 8 * self.bytes())
+    }
+}
+
+/// Indices count from the start of the buffer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Indices {
+    pub buffer: BufferHandle,
+    pub kind: IndexType,
+    pub restart: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Instances {
+    pub first: u32,
+    pub count: u32,
+}
+
+impl Instances {
+    pub const ONE: Self = Self { first: 0, count: 1 };
+}
+
+/// A run of vertices, or of indices to which `base_vertex` is added.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Run {
+    pub first: u32,
+    pub count: u32,
+    pub base_vertex: i32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Work {
+    Direct(Run, Instances),
+    /// Up to `count` commands; fewer if the word at `count_from` says so.
+    Indirect {
+        commands: BufferSlice,
+        count: u32,
+        stride: u32,
+        count_from: Option<BufferSlice>,
+    },
+    /// As many vertices as a feedback counter says were captured.
+    Captured {
+        counter: BufferSlice,
+        stride: u32,
+        instances: u32,
+    },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct DrawCall {
+    pub topology: Topology,
+    pub indices: Option<Indices>,
+    pub work: Work,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Dispatch {
+    Direct([u32; 3]),
+    Indirect(BufferSlice),
+}

@@ -1,0 +1,174 @@
+//! Images, their views, samplers and render targets. Images are stored bottom row first.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use galena_formats::{Aspects, Format, Swizzle};
+
+use super::{BufferSlice, ImageHandle, SamplerHandle, ViewHandle};
+use crate::GlResult;
+use crate::features::MAX_DRAW_BUFFERS;
+use crate::state::{CompareFunc, Rect};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ImageKind {
+    D1,
+    D2,
+    D3,
+    /// 2D layers that can also be viewed as cubes.
+    Cube,
+}
+
+/// The image can be put to every use that the device allows for its format, and viewed in any compatible format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ImageDesc {
+    pub kind: ImageKind,
+    pub format: Format,
+    pub size: [u32; 3],
+    pub levels: u32,
+    pub layers: u32,
+    /// 1 when not multisampled.
+    pub samples: u32,
+}
+
+/// In the order of Vulkan's view types.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ViewKind {
+    D1,
+    D2,
+    D3,
+    Cube,
+    D1Array,
+    D2Array,
+    CubeArray,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ViewUse {
+    Sampled,
+    Storage,
+    Attachment,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ViewDesc {
+    pub usage: ViewUse,
+    pub kind: ViewKind,
+    pub format: Format,
+    pub aspects: Aspects,
+    pub swizzle: Swizzle,
+    pub first_level: u32,
+    pub levels: u32,
+    /// In a 2D view of a 3D image, layers are slices.
+    pub first_layer: u32,
+    pub layers: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Filter {
+    Nearest,
+    Linear,
+}
+
+/// In the order of Vulkan's address modes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum AddressMode {
+    Repeat,
+    MirroredRepeat,
+    ClampToEdge,
+    ClampToBorder,
+    MirrorClampToEdge,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SamplerDesc {
+    pub mag: Filter,
+    pub min: Filter,
+    /// `None` samples the base level only.
+    pub mip: Option<Filter>,
+    pub address: [AddressMode; 3],
+    pub lod_bias: f32,
+    pub min_lod: f32,
+    pub max_lod: f32,
+    pub anisotropy: f32,
+    pub compare: Option<CompareFunc>,
+    /// The bits of four floats, or of four integers.
+    pub border: [u32; 4],
+    pub integer_border: bool,
+    pub seamless_cube: bool,
+}
+
+/// A box within one level. `z` counts the slices of a 3D image, and the layers of any other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ImageRegion {
+    pub image: ImageHandle,
+    /// Exactly one, for transfers to and from memory.
+    pub aspects: Aspects,
+    pub level: u32,
+    pub offset: [u32; 3],
+    pub size: [u32; 3],
+}
+
+/// How texels lie in a buffer: the texels in a row and the rows in an image, or zero for tightly packed.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct BufferPitch {
+    pub row_length: u32,
+    pub image_height: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Attachment {
+    pub view: ViewHandle,
+    /// The view's format.
+    pub format: Format,
+    /// False where GL's format has no alpha, so that blending takes the destination's as one.
+    pub has_alpha: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct RenderTargets {
+    /// By draw buffer, which is also the fragment output location.
+    pub colors: [Option<Attachment>; MAX_DRAW_BUFFERS],
+    /// If both are present they are the same view.
+    pub depth: Option<Attachment>,
+    pub stencil: Option<Attachment>,
+    pub size: [u32; 2],
+    pub layers: u32,
+    /// 1 when not multisampled.
+    pub samples: u32,
+}
+
+/// A clear of whole texels, in every layer.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Clear {
+    /// Within the targets, and not empty.
+    pub area: Rect,
+    /// The bits of four floats or integers, as the format has it.
+    pub colors: [Option<[u32; 4]>; MAX_DRAW_BUFFERS],
+    pub depth: Option<f32>,
+    pub stencil: Option<u32>,
+}
+
+/// An image that any backend of the device can import, and that a window can present. It keeps the memory alive.
+#[derive(Clone)]
+pub struct SharedImage(pub Arc<dyn Any + Send + Sync>);
+
+pub trait ImageBackend {
+    fn create_image(&mut self, desc: &ImageDesc) -> GlResult<ImageHandle>;
+    fn destroy_image(&mut self, image: ImageHandle);
+    /// Another backend sees what this one wrote before its last flush.
+    fn export_image(&mut self, image: ImageHandle) -> SharedImage;
+    fn import_image(&mut self, image: &SharedImage) -> GlResult<ImageHandle>;
+    /// Equal descriptions give the same view.
+    fn view(&mut self, image: ImageHandle, desc: &ViewDesc) -> GlResult<ViewHandle>;
+    /// Equal descriptions give the same sampler.
+    fn sampler(&mut self, desc: &SamplerDesc) -> GlResult<SamplerHandle>;
+    /// `fill` writes the tightly packed texels, in the format of the region's aspect. It must not read them.
+    fn write_image(&mut self, region: &ImageRegion, fill: &mut dyn FnMut(&mut [u8])) -> GlResult;
+    /// Waits, and hands `take` the tightly packed texels.
+    fn read_image(&mut self, region: &ImageRegion, take: &mut dyn FnMut(&[u8])) -> GlResult;
+    /// The slice's offset is a multiple of the texel size, and of 4.
+    fn copy_buffer_to_image(&mut self, source: BufferSlice, pitch: BufferPitch, region: &ImageRegion) -> GlResult;
+    fn copy_image_to_buffer(&mut self, region: &ImageRegion, destination: BufferSlice, pitch: BufferPitch) -> GlResult;
+    fn clear(&mut self, targets: &RenderTargets, clear: &Clear) -> GlResult;
+}

@@ -1,0 +1,166 @@
+//! What the frontend needs from a device.
+//!
+//! The frontend has validated everything by the time that it calls the backend. The backend orders and synchronizes
+//! all work by itself: commands behave as if they ran at once, one after another.
+
+mod capabilities;
+mod draw;
+mod image;
+mod vertex;
+
+use std::ptr::NonNull;
+use std::sync::Arc;
+use std::time::Duration;
+
+pub use capabilities::*;
+pub use draw::*;
+use galena_glsl::Executable;
+pub use image::*;
+pub use vertex::*;
+
+use crate::GlResult;
+use crate::buffer::{Access, ByteRange};
+
+macro_rules! handles {
+    ($($(#[$meta:meta])* $name:ident,)*) => {$(
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub struct $name(pub u32);
+    )*};
+}
+
+handles! {
+    /// Stays the same when the backend moves the buffer to other memory.
+    BufferHandle,
+    ImageHandle,
+    /// Lives as long as its image.
+    ViewHandle,
+    /// Lives as long as the backend.
+    SamplerHandle,
+    ExecutableHandle,
+    QueryHandle,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct BufferSlice {
+    pub buffer: BufferHandle,
+    pub range: ByteRange,
+}
+
+/// How a buffer is expected to be used, which decides its memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BufferUse {
+    /// Written rarely, or only by the GPU.
+    Static,
+    /// Written often by the CPU.
+    Dynamic,
+    /// Read by the CPU.
+    Readback,
+    /// May be mapped while the GPU uses it.
+    Persistent { read: bool },
+}
+
+/// A point in the backend's stream of commands.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Serial(pub u64);
+
+/// Submitted work that any thread can wait for, without the share group's lock.
+pub trait Fence: Send + Sync {
+    /// Whether the work finished within the timeout. On a lost device it has.
+    fn wait(&self, timeout: Duration) -> bool;
+}
+
+/// Why the frontend wants work submitted or finished.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FlushReason {
+    Flush,
+    Finish,
+    Fence,
+    Swap,
+}
+
+/// What a query object measures.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum QueryKind {
+    Occlusion {
+        exact: bool,
+    },
+    PrimitivesGenerated {
+        stream: u32,
+    },
+    PrimitivesWritten {
+        stream: u32,
+    },
+    /// Nonzero if a primitive did not fit in the buffers of the stream, or of any stream.
+    FeedbackOverflow {
+        stream: Option<u32>,
+    },
+    Statistic(Statistic),
+    /// Nanoseconds on the device's clock.
+    Timestamp,
+}
+
+/// In the order of Vulkan's pipeline statistics.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Statistic {
+    Vertices,
+    Primitives,
+    VertexInvocations,
+    GeometryInvocations,
+    GeometryPrimitives,
+    ClippingInputs,
+    ClippingOutputs,
+    FragmentInvocations,
+    TessControlPatches,
+    TessEvaluationInvocations,
+    ComputeInvocations,
+}
+
+pub trait BufferBackend {
+    fn create_buffer(&mut self, size: u64, usage: BufferUse) -> GlResult<BufferHandle>;
+    fn destroy_buffer(&mut self, buffer: BufferHandle);
+    /// Forgets the contents, so that the next write need not wait or copy.
+    fn invalidate_buffer(&mut self, buffer: BufferHandle) -> GlResult;
+    fn write_buffer(&mut self, buffer: BufferHandle, offset: u64, data: &[u8]) -> GlResult;
+    fn read_buffer(&mut self, buffer: BufferHandle, offset: u64, data: &mut [u8]) -> GlResult;
+    fn copy_buffer(&mut self, source: BufferSlice, destination: BufferHandle, offset: u64) -> GlResult;
+    /// Repeats `pattern`, whose length divides the offset and the size.
+    fn fill_buffer(&mut self, slice: BufferSlice, pattern: &[u8]) -> GlResult;
+    /// The pointer less the offset is a multiple of [`MAP_ALIGNMENT`](crate::features::MAP_ALIGNMENT).
+    fn map_buffer(&mut self, slice: BufferSlice, access: Access) -> GlResult<NonNull<u8>>;
+    /// The range counts from the start of the buffer.
+    fn flush_buffer(&mut self, slice: BufferSlice) -> GlResult;
+    fn unmap_buffer(&mut self, buffer: BufferHandle) -> GlResult;
+    /// Memory for data that only the next draw uses. The offset is a multiple of `alignment`, which may be any number.
+    fn stream(&mut self, size: usize, alignment: u32) -> GlResult<(BufferSlice, &mut [u8])>;
+}
+
+pub trait QueryBackend {
+    /// A query counts the draws that list it in [`Bindings::queries`].
+    fn create_query(&mut self, kind: QueryKind) -> QueryHandle;
+    fn destroy_query(&mut self, query: QueryHandle);
+    /// No later draw lists the query. A timestamp is taken here.
+    fn end_query(&mut self, query: QueryHandle) -> GlResult;
+    /// Submits the query's work if need be, so that polling ends.
+    fn query_result(&mut self, query: QueryHandle, wait: bool) -> GlResult<Option<u64>>;
+    /// The device's clock, now.
+    fn timestamp(&mut self) -> GlResult<u64>;
+}
+
+pub trait DrawBackend {
+    fn create_executable(&mut self, code: Arc<Executable>) -> GlResult<ExecutableHandle>;
+    fn destroy_executable(&mut self, executable: ExecutableHandle);
+    fn draw(&mut self, state: DrawState, call: &DrawCall) -> GlResult;
+    fn dispatch(&mut self, resources: &ShaderResources, queries: &[QueryHandle], groups: Dispatch) -> GlResult;
+    /// Orders all earlier writes, by shaders and to attachments too, before all later commands.
+    fn memory_barrier(&mut self);
+}
+
+pub trait Backend: BufferBackend + ImageBackend + QueryBackend + DrawBackend + Send {
+    fn capabilities(&self) -> Arc<Capabilities>;
+    fn flush(&mut self, reason: FlushReason) -> GlResult;
+    /// Marks the end of the commands so far. Submits nothing.
+    fn serial(&mut self) -> Serial;
+    /// Submits the commands up to `serial`, if that has not happened yet.
+    fn fence(&mut self, serial: Serial, reason: FlushReason) -> GlResult<Arc<dyn Fence>>;
+}

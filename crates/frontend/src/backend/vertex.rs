@@ -1,0 +1,125 @@
+//! Vertex input as the device fetches it.
+
+use super::BufferSlice;
+
+gl_enum! {
+    /// How the components of an attribute are stored.
+    #[derive(Default)]
+    pub enum ComponentType {
+        Byte = BYTE,
+        UnsignedByte = UNSIGNED_BYTE,
+        Short = SHORT,
+        UnsignedShort = UNSIGNED_SHORT,
+        Int = INT if desktop | es(3, 0),
+        UnsignedInt = UNSIGNED_INT if desktop | es(3, 0),
+        HalfFloat = HALF_FLOAT if desktop | es(3, 0),
+        HalfFloatOes = HALF_FLOAT_OES if OES_vertex_half_float,
+        #[default]
+        Float = FLOAT,
+        Double = DOUBLE if desktop,
+        Fixed = FIXED if es | ARB_ES2_compatibility,
+        Int2101010 = INT_2_10_10_10_REV if es(3, 0) | ARB_vertex_type_2_10_10_10_rev,
+        UnsignedInt2101010 = UNSIGNED_INT_2_10_10_10_REV if es(3, 0) | ARB_vertex_type_2_10_10_10_rev,
+        Float101111 = UNSIGNED_INT_10F_11F_11F_REV if ARB_vertex_type_10f_11f_11f_rev,
+    }
+}
+
+impl ComponentType {
+    /// The size of one component, or of the whole of a packed type.
+    pub fn bytes(self) -> u32 {
+        match self {
+            Self::Byte | Self::UnsignedByte => 1,
+            Self::Short | Self::UnsignedShort | Self::HalfFloat | Self::HalfFloatOes => 2,
+            Self::Double => 8,
+            _ => 4,
+        }
+    }
+
+    pub fn is_packed(self) -> bool {
+        matches!(self, Self::Int2101010 | Self::UnsignedInt2101010 | Self::Float101111)
+    }
+
+    pub fn is_integer(self) -> bool {
+        (self as u8) <= Self::UnsignedInt as u8
+    }
+
+    pub fn is_signed(self) -> bool {
+        !matches!(self, Self::UnsignedByte | Self::UnsignedShort | Self::UnsignedInt | Self::UnsignedInt2101010)
+    }
+}
+
+/// What a shader gets from the stored components.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Interpretation {
+    /// Floats of the same value.
+    #[default]
+    Scaled,
+    /// Floats, with the range of an integer type mapped to 0..1 or -1..1.
+    Normalized,
+    Integer,
+    /// 64-bit values, unchanged.
+    Long,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct VertexFormat {
+    pub kind: ComponentType,
+    /// From 1 to 4.
+    pub components: u8,
+    pub interpretation: Interpretation,
+    pub bgra: bool,
+}
+
+impl VertexFormat {
+    pub const VEC4: Self = Self::new(ComponentType::Float, 4, Interpretation::Scaled);
+
+    pub const fn new(kind: ComponentType, components: u8, interpretation: Interpretation) -> Self {
+        Self { kind, components, interpretation, bgra: false }
+    }
+
+    pub fn bytes(self) -> u32 {
+        self.kind.bytes() * if self.kind.is_packed() { 1 } else { self.components.into() }
+    }
+
+    /// Every combination of the fields, meaningful or not, in the order of [`Self::index`].
+    pub fn all() -> impl Iterator<Item = Self> {
+        use Interpretation::*;
+        (0..ComponentType::ALL.len() * 32).map(|index| Self {
+            kind: ComponentType::ALL[index / 32],
+            components: (index / 8 % 4 + 1) as u8,
+            interpretation: [Scaled, Normalized, Integer, Long][index / 2 % 4],
+            bgra: index % 2 == 1,
+        })
+    }
+
+    #[inline]
+    pub fn index(self) -> usize {
+        let components = usize::from(self.components - 1);
+        self.kind as usize * 32 + components * 8 + self.interpretation as usize * 2 + usize::from(self.bgra)
+    }
+}
+
+/// How one shader input location is fetched.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct VertexLayout {
+    /// One that the device can fetch.
+    pub format: VertexFormat,
+    pub stride: u32,
+    /// Zero to advance per vertex.
+    pub divisor: u32,
+}
+
+/// Where one shader input location is fetched from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum VertexSource {
+    Buffer(BufferSlice),
+    /// The same four words for every vertex.
+    Constant([u32; 4]),
+}
+
+/// Both lists have one element for each input location of the executable.
+#[derive(Default)]
+pub struct VertexInput {
+    pub layouts: Vec<VertexLayout>,
+    pub sources: Vec<VertexSource>,
+}

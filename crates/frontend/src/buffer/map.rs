@@ -1,0 +1,127 @@
+//! Mapping buffers.
+
+use std::ffi::c_void;
+
+use super::{Buffer, ByteRange, StorageFlags, Which};
+use crate::object::Ref;
+use crate::*;
+
+bitflags::bitflags! {
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub struct Access: u32 {
+        const READ = gl::MAP_READ_BIT;
+        const WRITE = gl::MAP_WRITE_BIT;
+        const INVALIDATE_RANGE = gl::MAP_INVALIDATE_RANGE_BIT;
+        const INVALIDATE_BUFFER = gl::MAP_INVALIDATE_BUFFER_BIT;
+        const FLUSH_EXPLICIT = gl::MAP_FLUSH_EXPLICIT_BIT;
+        const UNSYNCHRONIZED = gl::MAP_UNSYNCHRONIZED_BIT;
+        const PERSISTENT = gl::MAP_PERSISTENT_BIT;
+        const COHERENT = gl::MAP_COHERENT_BIT;
+    }
+}
+gl_bitfield!(Access);
+
+gl_enum! {
+    pub enum MapPolicy {
+        ReadOnly = READ_ONLY if desktop,
+        WriteOnly = WRITE_ONLY,
+        ReadWrite = READ_WRITE if desktop,
+    }
+}
+
+impl From<MapPolicy> for Access {
+    fn from(policy: MapPolicy) -> Self {
+        [Self::READ, Self::WRITE, Self::READ | Self::WRITE][policy as usize]
+    }
+}
+
+impl Access {
+    pub(super) fn policy(self) -> MapPolicy {
+        match (self.contains(Self::READ), self.contains(Self::WRITE)) {
+            (true, false) => MapPolicy::ReadOnly,
+            (false, true) => MapPolicy::WriteOnly,
+            _ => MapPolicy::ReadWrite,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Mapping {
+    pub range: ByteRange,
+    pub access: Access,
+    pub address: usize,
+}
+
+const NOT_MAPPED: GlError = invalid_operation("the buffer is not mapped");
+
+impl Buffer {
+    #[inline]
+    fn ensure_mappable(&self, range: ByteRange, access: Access) -> GlResult {
+        self.contains(range)?;
+        ensure(!range.is_empty(), invalid_operation("the length is zero"))?;
+        ensure(self.mapping.is_none(), invalid_operation("the buffer is already mapped"))?;
+        let (read, write) = (access.contains(Access::READ), access.contains(Access::WRITE));
+        ensure(read || write, invalid_operation("neither MAP_READ_BIT nor MAP_WRITE_BIT is set"))?;
+        let discards = access.intersects(Access::INVALIDATE_RANGE | Access::INVALIDATE_BUFFER | Access::UNSYNCHRONIZED);
+        ensure(!read || !discards, invalid_operation("MAP_READ_BIT rules out invalidating and unsynchronized maps"))?;
+        let explicit = access.contains(Access::FLUSH_EXPLICIT);
+        ensure(write || !explicit, invalid_operation("MAP_FLUSH_EXPLICIT_BIT needs MAP_WRITE_BIT"))?;
+        let needed = access & (Access::READ | Access::WRITE | Access::PERSISTENT | Access::COHERENT);
+        let allowed = self.flags.contains(StorageFlags::from_bits_retain(needed.bits()));
+        ensure(allowed, invalid_operation("the buffer's storage flags do not allow that access"))
+    }
+}
+
+impl Shared {
+    /// Unmaps the buffer if it is mapped.
+    #[inline]
+    pub(super) fn end_mapping(&mut self, buffer: &Ref<Buffer>) -> GlResult {
+        let buffer = &mut self.buffers[buffer];
+        let Some((mapping, handle)) = buffer.mapping.take().zip(buffer.handle()) else { return Ok(()) };
+        self.mapped_buffers -= u32::from(!mapping.access.contains(Access::PERSISTENT));
+        self.backend.unmap_buffer(handle)
+    }
+}
+
+impl Context {
+    pub fn map_buffer(&mut self, which: Which, policy: MapPolicy) -> GlResult<*mut c_void> {
+        let access = self.features.check(policy)?.into();
+        self.map_buffer_range(which, ByteRange::new(0, self.buffer(which)?.size), access)
+    }
+
+    #[inline]
+    pub fn map_buffer_range(&mut self, which: Which, range: ByteRange, access: Access) -> GlResult<*mut c_void> {
+        let reference = self.buffer_ref(which)?.clone();
+        let known = !access.intersects(Access::PERSISTENT | Access::COHERENT)
+            || offers!(self.features, ARB_buffer_storage | EXT_buffer_storage);
+        ensure(known, invalid_value("this context has no persistent maps"))?;
+        let Shared { buffers, backend, mapped_buffers, .. } = &mut *self.shared;
+        let buffer = &mut buffers[&reference];
+        buffer.ensure_mappable(range, access)?;
+        let slice = buffer.slice(range).ok_or(invalid_operation("the buffer has no storage"))?;
+        let pointer = backend.map_buffer(slice, access)?.as_ptr();
+        buffer.mapping = Some(Mapping { range, access, address: pointer.expose_provenance() });
+        *mapped_buffers += u32::from(!access.contains(Access::PERSISTENT));
+        Ok(pointer.cast())
+    }
+
+    pub fn flush_mapped_buffer_range(&mut self, which: Which, range: ByteRange) -> GlResult {
+        let buffer = self.buffer(which)?;
+        let map = buffer.mapping.ok_or(NOT_MAPPED)?;
+        ensure(
+            map.access.contains(Access::FLUSH_EXPLICIT),
+            invalid_operation("mapped without MAP_FLUSH_EXPLICIT_BIT"),
+        )?;
+        // The offset counts from the start of the mapping, not of the buffer.
+        let range = map.range.subrange(range).ok_or(invalid_value("the range ends past the mapping"))?;
+        buffer.slice(range).map_or(Ok(()), |slice| self.shared.backend.flush_buffer(slice))
+    }
+
+    #[inline]
+    pub fn unmap_buffer(&mut self, which: Which) -> GlResult<bool> {
+        let reference = self.buffer_ref(which)?.clone();
+        ensure(self.shared.buffers[&reference].mapping.is_some(), NOT_MAPPED)?;
+        self.shared.end_mapping(&reference)?;
+        Ok(true)
+    }
+}

@@ -1,0 +1,56 @@
+//! Ranges of bytes.
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct ByteRange {
+    pub offset: u64,
+    pub size: u64,
+}
+
+impl ByteRange {
+    pub const EVERYTHING: Self = Self::new(0, u64::MAX);
+
+    pub const fn new(offset: u64, size: u64) -> Self {
+        Self { offset, size }
+    }
+
+    /// From `offset` to the end of whatever the range is in.
+    pub const fn starting_at(offset: u64) -> Self {
+        Self::new(offset, u64::MAX)
+    }
+
+    #[inline]
+    pub fn end(self) -> u64 {
+        self.offset.saturating_add(self.size)
+    }
+
+    #[inline]
+    pub fn is_empty(self) -> bool {
+        self.size == 0
+    }
+
+    #[inline]
+    pub fn overlaps(self, other: Self) -> bool {
+        self.offset.max(other.offset) < self.end().min(other.end())
+    }
+
+    #[inline]
+    pub fn covers(self, other: Self) -> bool {
+        other.is_empty() || self.offset <= other.offset && other.end() <= self.end()
+    }
+
+    /// The smallest range that covers both.
+    #[inline]
+    pub fn hull(self, other: Self) -> Self {
+        if self.is_empty() || other.is_empty() {
+            return if self.is_empty() { other } else { self };
+        }
+        let offset = self.offset.min(other.offset);
+        Self::new(offset, self.end().max(other.end()) - offset)
+    }
+
+    /// `inner`, whose offset counts from the start of this range, if it fits.
+    #[inline]
+    pub fn subrange(self, inner: Self) -> Option<Self> {
+        (inner.end() <= self.size).then(|| Self::new(self.offset + inner.offset, inner.size))
+    }
+}

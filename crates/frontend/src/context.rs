@@ -1,0 +1,203 @@
+//! A GL context: its creation, its errors, and the start and end of each command.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use crate::backend::Capabilities;
+use crate::buffer::BufferBindings;
+use crate::debug::DebugState;
+use crate::draw::DrawCache;
+use crate::features::{CommandSet, Features, Limits, highest_version};
+use crate::feedback::FeedbackState;
+use crate::framebuffer::FramebufferState;
+use crate::get::Strings;
+use crate::pixel::PixelState;
+use crate::program::ProgramState;
+use crate::query::QueryState;
+use crate::share::SharedAccess;
+use crate::state::{Hints, RenderState};
+use crate::texture::TextureState;
+use crate::vertex::VertexState;
+use crate::*;
+
+/// What a program asks for through EGL or GLX.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ContextRequest {
+    pub api: Api,
+    /// The least that will do. For ES, 1.x asks for the fixed-function API.
+    pub version: Version,
+    pub debug: bool,
+    pub forward_compatible: bool,
+    pub robust_access: bool,
+    pub lose_context_on_reset: bool,
+    pub no_error: bool,
+    pub no_flush_on_release: bool,
+    pub lenient_glsl: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum ContextError {
+    /// The device's best for that API is lower than the version asked for, or there is none.
+    VersionTooHigh { wanted: Version, highest: Option<Version> },
+}
+
+impl fmt::Display for ContextError {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let Self::VersionTooHigh { wanted, highest } = self;
+        write!(formatter, "version {wanted} was asked for, but this Vulkan device allows ")?;
+        match highest {
+            Some(highest) => write!(formatter, "only {highest}"),
+            None => write!(formatter, "none of that API"),
+        }?;
+        write!(formatter, "; `galena info` says what it lacks")
+    }
+}
+
+impl std::error::Error for ContextError {}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ContextId(u64);
+
+pub struct Context {
+    pub id: ContextId,
+    pub request: ContextRequest,
+    pub features: Features,
+    pub limits: Limits,
+    pub capabilities: Arc<Capabilities>,
+    /// The commands of this version and its extensions.
+    pub offered: CommandSet,
+    /// The commands that simply run now. The rest are not offered, or the context is lost.
+    pub runnable: CommandSet,
+    pub dirty: Dirty,
+    error: Option<ErrorCode>,
+    lost: Option<Loss>,
+
+    pub buffers: BufferBindings,
+    pub debug: DebugState,
+    pub(crate) draw: DrawCache,
+    pub feedback: FeedbackState,
+    pub framebuffers: FramebufferState,
+    pub hints: Hints,
+    pub pixels: PixelState,
+    pub programs: ProgramState,
+    pub queries: QueryState,
+    pub render: RenderState,
+    pub(crate) strings: Strings,
+    pub textures: TextureState,
+    pub vertex: VertexState,
+    /// Last, so that it is dropped after everything that refers into it.
+    pub shared: SharedAccess,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Loss {
+    Unreported,
+    Reported,
+}
+
+/// What still works in a lost context, so that a program can notice and stop waiting.
+const COMMANDS_AFTER_LOSS: [Command; 4] =
+    [Command::glGetError, Command::glGetGraphicsResetStatus, Command::glGetSynciv, Command::glGetQueryObjectuiv];
+
+impl Context {
+    pub fn new(group: &ShareGroup, request: &ContextRequest) -> Result<Self, ContextError> {
+        static NEXT_ID: AtomicU64 = AtomicU64::new(0);
+        let capabilities = group.capabilities.clone();
+        let (profile, highest) = match request.api {
+            Api::Es if request.version.0 < 2 => (Profile::Es1, Some(Version(1, 1))),
+            Api::Es => (Profile::Es2, highest_version(&capabilities, Api::Es)),
+            Api::Core => (Profile::Core, highest_version(&capabilities, Api::Core)),
+            Api::Compat => (Profile::Compat, highest_version(&capabilities, Api::Compat)),
+        };
+        let version = highest.filter(|&highest| highest >= request.version);
+        let version = version.ok_or(ContextError::VersionTooHigh { wanted: request.version, highest })?;
+        let features = Features::new(&capabilities, profile, version);
+        let limits = Limits::new(&capabilities);
+        let offered = features.commands();
+        let mut shared = SharedAccess::to(group);
+        let mut context = Self {
+            id: ContextId(NEXT_ID.fetch_add(1, Ordering::Relaxed)),
+            request: *request,
+            offered,
+            runnable: offered,
+            dirty: Dirty::all(),
+            error: None,
+            lost: None,
+            buffers: BufferBindings::new(&limits),
+            debug: DebugState::new(request.debug),
+            draw: DrawCache::default(),
+            feedback: FeedbackState::default(),
+            framebuffers: FramebufferState::new(&features),
+            hints: Hints::default(),
+            pixels: PixelState::default(),
+            programs: ProgramState::new(&features, &limits, request),
+            queries: QueryState::default(),
+            render: RenderState::new(&limits),
+            strings: Strings::new(&features, &capabilities),
+            textures: TextureState::new(&mut shared, &features, &limits),
+            vertex: VertexState::default(),
+            features,
+            limits,
+            capabilities,
+            shared,
+        };
+        context.shared.release();
+        Ok(context)
+    }
+
+    pub fn share_group(&self) -> &ShareGroup {
+        self.shared.group()
+    }
+
+    /// Must follow every use of the context, from a GL entry point or from the window system.
+    #[inline]
+    pub fn end_command(&mut self) {
+        self.shared.release();
+    }
+
+    /// Records an error for `glGetError`, and reports it to `KHR_debug`.
+    #[cold]
+    pub fn report(&mut self, command: Command, error: GlError) {
+        log::debug!("{}: {:?}: {}", command.name(), error.code, error.message);
+        if error.code == ErrorCode::ContextLost {
+            self.lose();
+        }
+        if self.request.no_error && !matches!(error.code, ErrorCode::OutOfMemory | ErrorCode::ContextLost) {
+            return;
+        }
+        self.error.get_or_insert(error.code);
+        self.debug.report_error(command, error);
+    }
+
+    /// The error for a command that is not in `runnable`.
+    #[cold]
+    pub fn refusal(&self) -> GlError {
+        match self.lost {
+            Some(_) => context_lost("the context is lost"),
+            None => invalid_operation("this context does not offer the command"),
+        }
+    }
+
+    /// Gives up on the context, after a lost device or a fault of the driver's own.
+    pub fn lose(&mut self) {
+        self.lost.get_or_insert(Loss::Unreported);
+        self.runnable = self.offered.intersection(&COMMANDS_AFTER_LOSS.into_iter().collect());
+    }
+
+    pub fn is_lost(&self) -> bool {
+        self.lost.is_some()
+    }
+
+    pub fn get_error(&mut self) -> GlResult<u32> {
+        Ok(error_number(self.error.take()))
+    }
+
+    pub fn get_graphics_reset_status(&mut self) -> GlResult<u32> {
+        if self.lost != Some(Loss::Unreported) || !self.request.lose_context_on_reset {
+            return Ok(gl::NO_ERROR);
+        }
+        self.lost = Some(Loss::Reported);
+        Ok(gl::UNKNOWN_CONTEXT_RESET)
+    }
+}

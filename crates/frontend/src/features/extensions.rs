@@ -1,0 +1,296 @@
+//! Every extension that Galena implements: the contexts that get it, and what it needs from the device.
+
+use galena_formats::Format;
+
+use super::{Gate, Version};
+use crate::backend::{Capabilities, DeviceFeatures, FormatUses};
+use crate::{Ext, Profile};
+
+pub(super) struct Row {
+    pub extension: Ext,
+    contexts: Gate,
+    pub needs: DeviceFeatures,
+    /// A further condition on limits or formats.
+    condition: fn(&Capabilities) -> bool,
+}
+
+impl Row {
+    pub fn is_possible(&self, capabilities: &Capabilities) -> bool {
+        capabilities.has(self.needs) && (self.condition)(capabilities)
+    }
+
+    pub fn is_offered(&self, capabilities: &Capabilities, profile: Profile, version: Version) -> bool {
+        version.number() >= self.contexts.since[profile as usize] && self.is_possible(capabilities)
+    }
+}
+
+/// A row is `name: contexts [needed device features] if condition;`, the last two being optional.
+macro_rules! table {
+    ($($name:ident: $($gate:ident $(($($number:literal),*))?)|+ $([$($need:ident),*])? $(if $condition:expr)?;)*) => {
+        pub(super) static TABLE: &[Row] = &[$(Row {
+            extension: Ext::$name,
+            contexts: gate!($($gate $(($($number),*))?)|+),
+            needs: DeviceFeatures::empty()$($(.union(DeviceFeatures::$need))*)?,
+            condition: |_capabilities| true $(&& $condition(_capabilities))?,
+        },)*];
+    };
+}
+
+fn multisamples(device: &Capabilities) -> bool {
+    device.limits.sample_counts >= 4
+}
+
+fn has_uniform_blocks(device: &Capabilities) -> bool {
+    device.limits.stage_uniform_buffers > 12
+}
+
+fn has_storage_blocks(device: &Capabilities) -> bool {
+    device.limits.stage_storage_buffers >= 16
+}
+
+fn has_rgb32_buffers(device: &Capabilities) -> bool {
+    device.format(Format::Rgb32Float).uses.contains(FormatUses::TEXEL_BUFFER)
+}
+
+// In order of the version that took each in, so that programs which copy only the start of the list see the old ones.
+table! {
+    // GL 1.2 to 2.1
+    ARB_multisample: compat;
+    ARB_texture_border_clamp: compat;
+    ARB_texture_compression: compat;
+    ARB_texture_cube_map: compat;
+    ARB_depth_texture: compat;
+    ARB_shadow: compat;
+    ARB_texture_mirrored_repeat: compat;
+    ARB_occlusion_query: compat [PRECISE_OCCLUSION];
+    ARB_vertex_buffer_object: desktop;
+    ARB_draw_buffers: desktop;
+    ARB_fragment_shader: desktop;
+    ARB_shader_objects: desktop;
+    ARB_shading_language_100: compat;
+    ARB_texture_non_power_of_two: desktop;
+    ARB_vertex_shader: desktop;
+    ARB_pixel_buffer_object: desktop;
+    ATI_draw_buffers: compat;
+    ATI_separate_stencil: compat;
+    EXT_bgra: compat;
+    EXT_blend_color: compat;
+    EXT_blend_equation_separate: desktop;
+    EXT_blend_func_separate: compat;
+    EXT_blend_minmax: compat | es;
+    EXT_blend_subtract: compat;
+    EXT_copy_texture: compat;
+    EXT_draw_range_elements: compat;
+    EXT_multi_draw_arrays: compat | es;
+    EXT_packed_pixels: compat;
+    EXT_pixel_buffer_object: desktop;
+    EXT_shadow_funcs: compat;
+    EXT_stencil_wrap: compat;
+    EXT_subtexture: compat;
+    EXT_texture: compat;
+    EXT_texture3D: compat;
+    EXT_texture_cube_map: compat;
+    EXT_texture_sRGB: desktop;
+    NV_blend_square: compat;
+    SGIS_texture_border_clamp: compat;
+    SGIS_texture_edge_clamp: compat;
+    SGIS_texture_lod: compat;
+
+    // GL 3.0 to 3.3
+    ARB_color_buffer_float: desktop;
+    ARB_depth_buffer_float: desktop;
+    ARB_framebuffer_object: desktop if multisamples;
+    ARB_framebuffer_sRGB: desktop;
+    ARB_half_float_pixel: desktop;
+    ARB_half_float_vertex: desktop;
+    ARB_map_buffer_range: desktop;
+    ARB_texture_compression_rgtc: desktop;
+    ARB_texture_float: desktop;
+    ARB_texture_rg: desktop;
+    ARB_vertex_array_object: desktop;
+    EXT_draw_buffers2: desktop [INDEPENDENT_BLEND];
+    EXT_framebuffer_blit: desktop;
+    EXT_framebuffer_multisample: desktop if multisamples;
+    EXT_framebuffer_object: compat;
+    EXT_framebuffer_sRGB: desktop;
+    EXT_packed_depth_stencil: desktop;
+    EXT_packed_float: desktop;
+    EXT_texture_array: desktop;
+    EXT_texture_compression_rgtc: desktop;
+    EXT_texture_integer: desktop;
+    EXT_texture_shared_exponent: desktop;
+    EXT_transform_feedback: desktop [TRANSFORM_FEEDBACK, PRIMITIVES_GENERATED];
+    NV_conditional_render: desktop;
+    ARB_copy_buffer: desktop;
+    ARB_draw_instanced: desktop;
+    ARB_texture_buffer_object: desktop;
+    ARB_texture_rectangle: desktop;
+    ARB_uniform_buffer_object: desktop if has_uniform_blocks;
+    EXT_draw_instanced: desktop | es(2, 0);
+    EXT_texture_snorm: desktop;
+    ARB_depth_clamp: desktop [DEPTH_CLAMP];
+    ARB_draw_elements_base_vertex: desktop;
+    ARB_fragment_coord_conventions: desktop;
+    ARB_provoking_vertex: desktop [PROVOKING_VERTEX_LAST];
+    ARB_seamless_cube_map: desktop;
+    ARB_sync: desktop;
+    ARB_texture_multisample: desktop if multisamples;
+    ARB_vertex_array_bgra: desktop;
+    EXT_provoking_vertex: desktop [PROVOKING_VERTEX_LAST];
+    EXT_vertex_array_bgra: desktop;
+    NV_depth_clamp: desktop [DEPTH_CLAMP];
+    ARB_blend_func_extended: desktop [DUAL_SOURCE_BLEND];
+    ARB_explicit_attrib_location: desktop;
+    ARB_instanced_arrays: desktop [ATTRIBUTE_DIVISOR];
+    ARB_occlusion_query2: desktop;
+    ARB_sampler_objects: desktop;
+    ARB_shader_bit_encoding: desktop;
+    ARB_texture_rgb10_a2ui: desktop;
+    ARB_texture_swizzle: desktop;
+    ARB_timer_query: desktop [TIMESTAMPS];
+    ARB_vertex_type_2_10_10_10_rev: desktop;
+    EXT_texture_swizzle: desktop;
+    EXT_timer_query: desktop [TIMESTAMPS];
+
+    // GL 4.0 to 4.2
+    ARB_draw_buffers_blend: desktop [INDEPENDENT_BLEND];
+    ARB_draw_indirect: desktop;
+    ARB_gpu_shader5: gl(3, 2) [GATHER_EXTENDED, SAMPLE_SHADING, FEEDBACK_STREAMS];
+    ARB_gpu_shader_fp64: gl(3, 2) [FLOAT64];
+    ARB_sample_shading: desktop [SAMPLE_SHADING];
+    ARB_shader_subroutine: gl(3, 2);
+    ARB_tessellation_shader: gl(3, 2) [TESSELLATION_SHADER];
+    ARB_texture_buffer_object_rgb32: desktop if has_rgb32_buffers;
+    ARB_texture_cube_map_array: desktop [CUBE_ARRAY];
+    ARB_texture_gather: desktop [GATHER_EXTENDED];
+    ARB_texture_query_lod: desktop;
+    ARB_transform_feedback2: desktop [TRANSFORM_FEEDBACK];
+    ARB_transform_feedback3: desktop [TRANSFORM_FEEDBACK, FEEDBACK_STREAMS];
+    ARB_ES2_compatibility: desktop;
+    ARB_get_program_binary: desktop;
+    ARB_separate_shader_objects: desktop;
+    ARB_shader_precision: gl(4, 0);
+    ARB_vertex_attrib_64bit: gl(3, 2) [FLOAT64];
+    ARB_viewport_array: gl(3, 2) [MULTI_VIEWPORT];
+    ARB_base_instance: desktop [INDIRECT_FIRST_INSTANCE];
+    ARB_compressed_texture_pixel_storage: desktop;
+    ARB_conservative_depth: desktop;
+    ARB_internalformat_query: desktop;
+    ARB_map_buffer_alignment: desktop;
+    ARB_shader_atomic_counters: desktop [FRAGMENT_STORES] if has_storage_blocks;
+    ARB_shader_image_load_store: desktop [FRAGMENT_STORES, IMAGE_WRITE_WITHOUT_FORMAT];
+    ARB_shading_language_420pack: desktop;
+    ARB_shading_language_packing: desktop;
+    ARB_texture_compression_bptc: desktop;
+    ARB_texture_storage: desktop;
+    ARB_transform_feedback_instanced: desktop [TRANSFORM_FEEDBACK];
+
+    // GL 4.3 to 4.6
+    ARB_arrays_of_arrays: desktop;
+    ARB_clear_buffer_object: desktop;
+    ARB_compute_shader: desktop;
+    ARB_copy_image: desktop;
+    ARB_debug_output: desktop;
+    ARB_ES3_compatibility: gl(3, 3);
+    ARB_explicit_uniform_location: desktop;
+    ARB_fragment_layer_viewport: gl(3, 2) [MULTI_VIEWPORT];
+    ARB_framebuffer_no_attachments: desktop;
+    ARB_internalformat_query2: desktop;
+    ARB_invalidate_subdata: desktop;
+    ARB_multi_draw_indirect: desktop [MULTI_DRAW_INDIRECT];
+    ARB_program_interface_query: desktop;
+    ARB_robust_buffer_access_behavior: desktop;
+    ARB_shader_image_size: desktop [FRAGMENT_STORES, IMAGE_WRITE_WITHOUT_FORMAT];
+    ARB_shader_storage_buffer_object: desktop [FRAGMENT_STORES] if has_storage_blocks;
+    ARB_stencil_texturing: desktop;
+    ARB_texture_buffer_range: desktop;
+    ARB_texture_query_levels: desktop;
+    ARB_texture_storage_multisample: desktop if multisamples;
+    ARB_texture_view: desktop;
+    ARB_vertex_attrib_binding: desktop;
+    KHR_debug: all;
+    ARB_buffer_storage: desktop;
+    ARB_clear_texture: desktop;
+    ARB_enhanced_layouts: gl(3, 1) [TRANSFORM_FEEDBACK];
+    ARB_multi_bind: desktop;
+    ARB_query_buffer_object: desktop;
+    ARB_texture_mirror_clamp_to_edge: desktop [MIRROR_CLAMP_TO_EDGE];
+    ARB_texture_stencil8: desktop;
+    ARB_vertex_type_10f_11f_11f_rev: desktop;
+    ARB_clip_control: desktop;
+    ARB_conditional_render_inverted: desktop;
+    ARB_cull_distance: desktop [CULL_DISTANCE];
+    ARB_derivative_control: desktop;
+    ARB_direct_state_access: desktop;
+    ARB_ES3_1_compatibility: gl(4, 4);
+    ARB_get_texture_sub_image: desktop;
+    ARB_robustness: desktop;
+    ARB_shader_texture_image_samples: desktop;
+    ARB_texture_barrier: desktop;
+    KHR_context_flush_control: all;
+    KHR_robust_buffer_access_behavior: desktop | es(2, 0);
+    KHR_robustness: desktop | es(2, 0);
+    ARB_indirect_parameters: desktop [MULTI_DRAW_INDIRECT, INDIRECT_COUNT];
+    ARB_pipeline_statistics_query: desktop [PIPELINE_STATISTICS];
+    ARB_polygon_offset_clamp: desktop [DEPTH_BIAS_CLAMP];
+    ARB_shader_atomic_counter_ops: desktop [FRAGMENT_STORES] if has_storage_blocks;
+    ARB_shader_draw_parameters: desktop [DRAW_PARAMETERS];
+    ARB_shader_group_vote: desktop [SUBGROUP_VOTE];
+    ARB_texture_filter_anisotropic: desktop [ANISOTROPY];
+    ARB_transform_feedback_overflow_query: desktop [TRANSFORM_FEEDBACK, FEEDBACK_STREAMS];
+    EXT_polygon_offset_clamp: desktop | es(2, 0) [DEPTH_BIAS_CLAMP];
+    EXT_texture_filter_anisotropic: all [ANISOTROPY];
+    KHR_no_error: desktop | es(2, 0);
+
+    // ES 3.0 to 3.2
+    EXT_instanced_arrays: es(2, 0) [ATTRIBUTE_DIVISOR];
+    EXT_map_buffer_range: es;
+    EXT_occlusion_query_boolean: es(2, 0);
+    OES_element_index_uint: es;
+    OES_get_program_binary: es(2, 0);
+    OES_mapbuffer: es;
+    OES_standard_derivatives: es(2, 0);
+    OES_vertex_array_object: es;
+    OES_vertex_half_float: es(2, 0);
+    EXT_draw_buffers_indexed: es(3, 0) [INDEPENDENT_BLEND];
+    EXT_draw_elements_base_vertex: es(2, 0);
+    EXT_geometry_point_size: es(3, 1) [GEOMETRY_SHADER, GEOMETRY_POINT_SIZE];
+    EXT_geometry_shader: es(3, 1) [GEOMETRY_SHADER, PRIMITIVES_GENERATED];
+    EXT_gpu_shader5: es(3, 1) [GATHER_EXTENDED];
+    EXT_primitive_bounding_box: es(3, 1);
+    EXT_robustness: es(2, 0);
+    EXT_shader_io_blocks: es(3, 1);
+    EXT_tessellation_point_size: es(3, 1) [TESSELLATION_SHADER, GEOMETRY_POINT_SIZE];
+    EXT_tessellation_shader: es(3, 1) [TESSELLATION_SHADER];
+    OES_draw_buffers_indexed: es(3, 0) [INDEPENDENT_BLEND];
+    OES_draw_elements_base_vertex: es(2, 0);
+    OES_geometry_point_size: es(3, 1) [GEOMETRY_SHADER, GEOMETRY_POINT_SIZE];
+    OES_geometry_shader: es(3, 1) [GEOMETRY_SHADER, PRIMITIVES_GENERATED];
+    OES_gpu_shader5: es(3, 1) [GATHER_EXTENDED];
+    OES_primitive_bounding_box: es(3, 1);
+    OES_sample_shading: es(3, 0) [SAMPLE_SHADING];
+    OES_sample_variables: es(3, 0) [SAMPLE_SHADING];
+    OES_shader_image_atomic: es(3, 1);
+    OES_shader_io_blocks: es(3, 1);
+    OES_shader_multisample_interpolation: es(3, 0) [SAMPLE_SHADING];
+    OES_tessellation_point_size: es(3, 1) [TESSELLATION_SHADER, GEOMETRY_POINT_SIZE];
+    OES_tessellation_shader: es(3, 1) [TESSELLATION_SHADER];
+
+    // In no version: buffers, vertices, drawing and queries
+    AMD_multi_draw_indirect: desktop [MULTI_DRAW_INDIRECT];
+    EXT_base_instance: es(3, 0) [INDIRECT_FIRST_INSTANCE];
+    EXT_blend_func_extended: es(2, 0) [DUAL_SOURCE_BLEND];
+    EXT_buffer_storage: es(3, 1);
+    EXT_clip_control: es(2, 0);
+    EXT_clip_cull_distance: es(3, 0) [CLIP_DISTANCE, CULL_DISTANCE];
+    EXT_disjoint_timer_query: es(2, 0) [TIMESTAMPS];
+    EXT_multi_draw_indirect: es(3, 1) [MULTI_DRAW_INDIRECT];
+    NV_texture_barrier: desktop;
+    OES_viewport_array: es(3, 1) [MULTI_VIEWPORT, GEOMETRY_SHADER];
+
+    // In no version: textures and framebuffers
+
+    // In no version: shaders and programs
+
+    // In no version: fixed function
+}

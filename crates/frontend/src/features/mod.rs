@@ -1,0 +1,133 @@
+//! Which version, extensions and limits a context has.
+
+#[macro_use]
+mod gate;
+mod extensions;
+mod limits;
+mod versions;
+
+use std::fmt;
+
+use galena_registry::EntryPoint;
+pub use gate::Gate;
+pub use limits::*;
+pub use versions::{highest_version, missing_for_next_version};
+
+use crate::backend::Capabilities;
+use crate::{Command, Ext, GlResult, Profile, invalid_enum};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Api {
+    Core,
+    #[default]
+    Compat,
+    Es,
+}
+
+/// Major and minor.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Version(pub u8, pub u8);
+
+impl Version {
+    /// 33 for 3.3.
+    pub const fn number(self) -> u8 {
+        self.0 * 10 + self.1
+    }
+}
+
+impl fmt::Display for Version {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{}.{}", self.0, self.1)
+    }
+}
+
+/// An enum of which some contexts lack some values. `gl_enum!` implements it.
+pub trait Gated: Copy {
+    fn is_in(self, features: &Features) -> bool;
+}
+
+/// The extensions that a device can offer in a profile.
+pub fn offered_extensions(capabilities: &Capabilities, profile: Profile, version: Version) -> Vec<Ext> {
+    let offered = extensions::TABLE.iter().filter(|row| row.is_offered(capabilities, profile, version));
+    offered.map(|row| row.extension).collect()
+}
+
+#[derive(Clone)]
+pub struct Features {
+    pub profile: Profile,
+    pub version: Version,
+    /// In the order in which they are listed to programs.
+    pub extensions: Vec<Ext>,
+    version_number: u8,
+    offered: [bool; Ext::COUNT],
+}
+
+impl Features {
+    pub fn new(capabilities: &Capabilities, profile: Profile, version: Version) -> Self {
+        let extensions = offered_extensions(capabilities, profile, version);
+        let mut offered = [false; Ext::COUNT];
+        extensions.iter().for_each(|&extension| offered[extension as usize] = true);
+        Self { profile, version, extensions, version_number: version.number(), offered }
+    }
+
+    #[inline]
+    pub fn has(&self, extension: Ext) -> bool {
+        self.offered[extension as usize]
+    }
+
+    #[inline]
+    pub fn allow(&self, gate: &Gate) -> bool {
+        self.version_number >= gate.since[self.profile as usize] || gate.extensions.iter().any(|&each| self.has(each))
+    }
+
+    /// Passes on an enum that this context has, and refuses any other.
+    #[inline]
+    pub fn check<T: Gated>(&self, value: T) -> GlResult<T> {
+        if value.is_in(self) { Ok(value) } else { Err(invalid_enum("this context does not have the enum")) }
+    }
+
+    #[inline]
+    pub fn is_es(&self) -> bool {
+        matches!(self.profile, Profile::Es1 | Profile::Es2)
+    }
+
+    #[inline]
+    pub fn is_core(&self) -> bool {
+        self.profile == Profile::Core
+    }
+
+    #[inline]
+    pub fn is_compat(&self) -> bool {
+        self.profile == Profile::Compat
+    }
+
+    /// The commands of this version and these extensions.
+    pub fn commands(&self) -> CommandSet {
+        let of_version = EntryPoint::all().iter().filter(|entry| entry.is_in(self.profile, self.version_number));
+        let of_extensions = self.extensions.iter().flat_map(|extension| extension.commands(self.profile));
+        of_version.map(|entry| entry.command).chain(of_extensions).collect()
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct CommandSet([u64; Command::COUNT.div_ceil(64)]);
+
+impl CommandSet {
+    #[inline]
+    pub fn contains(&self, command: Command) -> bool {
+        self.0[command as usize / 64] >> (command as usize % 64) & 1 != 0
+    }
+
+    pub fn intersection(mut self, other: &Self) -> Self {
+        self.0.iter_mut().zip(other.0).for_each(|(word, other)| *word &= other);
+        self
+    }
+}
+
+impl FromIterator<Command> for CommandSet {
+    fn from_iter<I: IntoIterator<Item = Command>>(commands: I) -> Self {
+        let mut words = [0; _];
+        commands.into_iter().for_each(|command| words[command as usize / 64] |= 1 << (command as usize % 64));
+        Self(words)
+    }
+}

@@ -1,0 +1,134 @@
+//! What a context says about itself: its version, flags and extensions.
+
+use std::ffi::{CStr, CString};
+
+use super::*;
+use crate::backend::Capabilities;
+use crate::features::Features;
+
+/// Made with the context, since programs keep the pointers.
+pub(crate) struct Strings {
+    renderer: CString,
+    version: CString,
+    language: CString,
+    languages: Vec<CString>,
+    all_extensions: CString,
+    extensions: Vec<CString>,
+}
+
+fn c_string(text: impl Into<Vec<u8>>) -> CString {
+    CString::new(text).unwrap_or_default()
+}
+
+impl Features {
+    /// The highest `#version` of this context's own API.
+    pub fn glsl_version(&self) -> u16 {
+        match (self.is_es(), self.version) {
+            (true, Version(..=2, _)) => 100,
+            (false, Version(2, _)) => 120,
+            (false, Version(3, minor @ ..=2)) => 130 + 10 * u16::from(minor),
+            (_, version) => u16::from(version.number()) * 10,
+        }
+    }
+
+    /// The highest `#version` of GLSL ES, which desktop contexts have through extensions.
+    pub fn glsl_es_version(&self) -> u16 {
+        let by_extension = [
+            (Ext::ARB_ES3_2_compatibility, 320),
+            (Ext::ARB_ES3_1_compatibility, 310),
+            (Ext::ARB_ES3_compatibility, 300),
+        ];
+        let desktop = by_extension.into_iter().find(|row| self.has(row.0)).map_or(100, |row| row.1);
+        if self.is_es() { self.glsl_version() } else { desktop }
+    }
+}
+
+/// Each in the form that `#version` takes.
+fn languages(features: &Features) -> Vec<CString> {
+    let desktop = [110, 120, 130, 140, 150, 330, 400, 410, 420, 430, 440, 450, 460].into_iter().rev();
+    let desktop = desktop.filter(|&version| version <= features.glsl_version()).flat_map(|version| {
+        let compatibility = (version >= 150 && features.is_compat()).then(|| format!("{version} compatibility"));
+        [Some(if version >= 150 { format!("{version} core") } else { version.to_string() }), compatibility]
+    });
+    let es = [320, 310, 300].into_iter().filter(|&version| version <= features.glsl_es_version());
+    let es = es.map(|version| format!("{version} es"));
+    // The empty string stands for shaders with no `#version`.
+    desktop.flatten().chain(es).chain(["100".into(), String::new()]).map(c_string).collect()
+}
+
+impl Strings {
+    pub fn new(features: &Features, capabilities: &Capabilities) -> Self {
+        let (version, ours) = (features.version, concat!("Galena ", env!("CARGO_PKG_VERSION")));
+        let language = format!("{}.{:02}", features.glsl_version() / 100, features.glsl_version() % 100);
+        let names: Vec<_> = features.extensions.iter().map(|extension| extension.name()).collect();
+        Self {
+            renderer: c_string(format!("Galena ({})", capabilities.name)),
+            version: c_string(match features.profile {
+                Profile::Core => format!("{version} (Core Profile) {ours}"),
+                Profile::Compat => format!("{version} (Compatibility Profile) {ours}"),
+                Profile::Es1 => format!("OpenGL ES-CM {version} {ours}"),
+                Profile::Es2 => format!("OpenGL ES {version} {ours}"),
+            }),
+            language: c_string(if features.is_es() { format!("OpenGL ES GLSL ES {language}") } else { language }),
+            languages: languages(features),
+            // Old programs search for a name followed by a space.
+            all_extensions: c_string(names.join(" ") + " "),
+            extensions: names.into_iter().map(c_string).collect(),
+        }
+    }
+}
+
+impl Context {
+    pub fn get_string(&self, name: u32) -> GlResult<&CStr> {
+        match name {
+            gl::VENDOR => Ok(c"Galena"),
+            gl::RENDERER => Ok(&self.strings.renderer),
+            gl::VERSION => Ok(&self.strings.version),
+            gl::SHADING_LANGUAGE_VERSION if self.features.profile != Profile::Es1 => Ok(&self.strings.language),
+            gl::EXTENSIONS if !self.features.is_core() => Ok(&self.strings.all_extensions),
+            _ => Err(invalid_enum("this context has no such string")),
+        }
+    }
+
+    pub fn get_indexed_string(&self, name: u32, index: u32) -> GlResult<&CStr> {
+        let list = match name {
+            gl::EXTENSIONS => &self.strings.extensions[..],
+            gl::SHADING_LANGUAGE_VERSION if offers!(self.features, gl(4, 3)) => &self.strings.languages,
+            gl::SPIR_V_EXTENSIONS if self.features.has(Ext::ARB_spirv_extensions) => &[],
+            _ => return Err(invalid_enum("this context has no such list of strings")),
+        };
+        Ok(at(list, index)?)
+    }
+
+    fn context_flags(&self) -> u32 {
+        let flags = [
+            (self.request.forward_compatible && !self.features.is_es(), gl::CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT),
+            (self.request.debug, gl::CONTEXT_FLAG_DEBUG_BIT),
+            (self.request.robust_access, gl::CONTEXT_FLAG_ROBUST_ACCESS_BIT),
+            (self.request.no_error, gl::CONTEXT_FLAG_NO_ERROR_BIT),
+        ];
+        flags.into_iter().filter(|flag| flag.0).map(|flag| flag.1).sum()
+    }
+}
+
+state_table! {
+    MAJOR_VERSION                  gl(3, 0) | es(3, 0)   => |c| int(c.features.version.0);
+    MINOR_VERSION                  gl(3, 0) | es(3, 0)   => |c| int(c.features.version.1);
+    NUM_EXTENSIONS                 gl(3, 0) | es(3, 0)   => |c| int(c.strings.extensions.len());
+    NUM_SHADING_LANGUAGE_VERSIONS  gl(4, 3)              => |c| int(c.strings.languages.len());
+    NUM_SPIR_V_EXTENSIONS          ARB_spirv_extensions  => |_c| int(0);
+    CONTEXT_FLAGS                  gl(3, 0) | es(3, 2)   => |c| int(c.context_flags());
+    CONTEXT_ROBUST_ACCESS          KHR_robustness        => |c| boolean(c.request.robust_access);
+    CONTEXT_PROFILE_MASK           gl(3, 2)              => |c| int(match c.features.is_core() {
+        true => gl::CONTEXT_CORE_PROFILE_BIT,
+        false => gl::CONTEXT_COMPATIBILITY_PROFILE_BIT,
+    });
+    RESET_NOTIFICATION_STRATEGY    KHR_robustness        => |c| enumerant(match c.request.lose_context_on_reset {
+        true => gl::LOSE_CONTEXT_ON_RESET,
+        false => gl::NO_RESET_NOTIFICATION,
+    });
+    CONTEXT_RELEASE_BEHAVIOR       all                   => |c| enumerant(match c.request.no_flush_on_release {
+        true => gl::NONE,
+        false => gl::CONTEXT_RELEASE_BEHAVIOR_FLUSH,
+    });
+}

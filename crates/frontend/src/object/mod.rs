@@ -1,0 +1,14 @@
+//! Names, lifetimes and labels, common to all of GL's objects.
+//!
+//! An object that belongs to one context lives directly in a [`Names`]. A shared object can outlive its name, since
+//! other contexts and containers may still use it: it lives in an [`Objects`] for as long as there is a [`Ref`] to it.
+
+mod label;
+mod names;
+mod shared;
+mod trash;
+
+pub use label::{Label, ObjectKind};
+pub use names::{Name, Names};
+pub use shared::{Objects, Ref, name_of};
+pub use trash::{Garbage, Handle, Owned, Trash};

@@ -1,0 +1,3 @@
+//! The glGet rows of this topic.
+
+state_table! {}

@@ -1,0 +1,148 @@
+//! What the contexts of a share group have in common, and the lock around it.
+//!
+//! The backend is among the shared things. All contexts of a group record into one stream of commands, so whatever
+//! one of them does to a shared object is ordered before what another does next, with no work of ours.
+
+use std::cell::OnceCell;
+use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
+
+use parking_lot::{Mutex, MutexGuard};
+
+use crate::Dirty;
+use crate::backend::{Backend, Capabilities};
+use crate::buffer::Buffer;
+use crate::context::ContextId;
+use crate::object::{Garbage, Handle, Objects, Owned, Trash};
+use crate::program::ProgramObjects;
+use crate::sync::Syncs;
+use crate::texture::TextureObjects;
+
+pub struct Shared {
+    pub buffers: Objects<Buffer>,
+    /// How many buffers are mapped without `MAP_PERSISTENT_BIT`. While none is, a draw need not look.
+    pub(crate) mapped_buffers: u32,
+    pub textures: TextureObjects,
+    pub programs: ProgramObjects,
+    pub(crate) syncs: Syncs,
+    /// Changes to shared objects, which the next draw of any context must act on.
+    pub dirty: Dirty,
+    /// The context that drew last. Any other starts with everything dirty.
+    pub(crate) last_drawer: Option<ContextId>,
+    pub trash: Trash,
+    pub backend: Box<dyn Backend>,
+}
+
+impl Shared {
+    /// Ties a backend object to a Rust value: it is destroyed once the value is dropped.
+    pub fn own<H: Handle>(&self, handle: H) -> Owned<H> {
+        self.trash.own(handle)
+    }
+
+    /// Drops the objects that nothing refers to any more, and then whatever those held.
+    #[cold]
+    fn collect_garbage(&mut self) {
+        while let Some(garbage) = self.trash.take() {
+            match garbage {
+                Garbage::Buffer(handle) => self.backend.destroy_buffer(handle),
+                Garbage::Image(handle) => self.backend.destroy_image(handle),
+                Garbage::Executable(handle) => self.backend.destroy_executable(handle),
+                Garbage::Query(handle) => self.backend.destroy_query(handle),
+                Garbage::Object => {
+                    self.buffers.sweep();
+                    self.textures.sweep();
+                    self.programs.sweep();
+                }
+            }
+            // The draw path may hold the handle.
+            self.dirty |= garbage.invalidates();
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct ShareGroup {
+    shared: Arc<Mutex<Shared>>,
+    pub(crate) capabilities: Arc<Capabilities>,
+}
+
+impl ShareGroup {
+    pub fn new(backend: Box<dyn Backend>) -> Self {
+        let trash = Trash::default();
+        let capabilities = backend.capabilities();
+        let shared = Shared {
+            buffers: Objects::new(&trash),
+            mapped_buffers: 0,
+            textures: TextureObjects::new(&trash),
+            programs: ProgramObjects::new(&trash),
+            syncs: Syncs::default(),
+            dirty: Dirty::empty(),
+            last_drawer: None,
+            trash,
+            backend,
+        };
+        Self { shared: Arc::new(Mutex::new(shared)), capabilities }
+    }
+}
+
+type HeldLock<'a> = OnceCell<MutexGuard<'a, Shared>>;
+
+self_cell::self_cell! {
+    /// A context's way to [`Shared`]. The first use in a command takes the lock and the end of the command releases
+    /// it, so a command that touches only private state takes none.
+    pub struct SharedAccess {
+        owner: ShareGroup,
+        #[not_covariant]
+        dependent: HeldLock,
+    }
+}
+
+impl SharedAccess {
+    pub(crate) fn to(group: &ShareGroup) -> Self {
+        Self::new(group.clone(), |_| OnceCell::new())
+    }
+
+    pub fn group(&self) -> &ShareGroup {
+        self.borrow_owner()
+    }
+
+    /// Lets other contexts in. Call it before waiting or working for long; the next use locks again.
+    #[inline]
+    pub fn release(&mut self) {
+        self.with_dependent_mut(|_, held| {
+            if let Some(mut shared) = held.take()
+                && !shared.trash.is_empty()
+            {
+                shared.collect_garbage();
+            }
+        });
+    }
+}
+
+impl Deref for SharedAccess {
+    type Target = Shared;
+
+    #[inline]
+    fn deref(&self) -> &Shared {
+        self.with_dependent(|group, held| match held.get() {
+            Some(shared) => &**shared,
+            None => lock(group, held),
+        })
+    }
+}
+
+impl DerefMut for SharedAccess {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut Shared {
+        self.with_dependent_mut(|group, held| {
+            if held.get().is_none() {
+                *held = OnceCell::from(group.shared.lock());
+            }
+            &mut **held.get_mut().expect("the lock was just taken")
+        })
+    }
+}
+
+fn lock<'a, 'group>(group: &'group ShareGroup, held: &'a HeldLock<'group>) -> &'a Shared {
+    held.get_or_init(|| group.shared.lock())
+}

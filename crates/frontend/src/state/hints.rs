@@ -1,0 +1,36 @@
+//! Hints, which are remembered and otherwise ignored.
+
+use crate::{Context, GlResult};
+
+gl_enum! {
+    pub enum HintTarget {
+        LineSmooth = LINE_SMOOTH_HINT if desktop | es1,
+        PolygonSmooth = POLYGON_SMOOTH_HINT if desktop,
+        TextureCompression = TEXTURE_COMPRESSION_HINT if desktop,
+        Derivative = FRAGMENT_SHADER_DERIVATIVE_HINT if desktop | es(2, 0),
+        GenerateMipmap = GENERATE_MIPMAP_HINT if compat | es,
+        PerspectiveCorrection = PERSPECTIVE_CORRECTION_HINT if fixed,
+        PointSmooth = POINT_SMOOTH_HINT if fixed,
+        Fog = FOG_HINT if fixed,
+    }
+}
+
+gl_enum! {
+    #[derive(Default)]
+    pub enum Hint {
+        #[default]
+        DontCare = DONT_CARE,
+        Fastest = FASTEST,
+        Nicest = NICEST,
+    }
+}
+
+/// Indexed by `HintTarget as usize`.
+pub type Hints = [Hint; HintTarget::ALL.len()];
+
+impl Context {
+    pub fn hint(&mut self, target: HintTarget, hint: Hint) -> GlResult {
+        self.hints[self.features.check(target)? as usize] = hint;
+        Ok(())
+    }
+}

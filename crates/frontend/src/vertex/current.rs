@@ -1,0 +1,79 @@
+//! The value that an attribute has when its array is disabled.
+
+use galena_glsl::slot;
+
+use super::specify::generic_slot;
+use crate::*;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum CurrentValue {
+    Float([f32; 4]),
+    Int([i32; 4]),
+    Uint([u32; 4]),
+    Double([f64; 4]),
+}
+
+impl CurrentValue {
+    pub(super) fn initial(slot: u8) -> Self {
+        Self::Float(match slot {
+            slot::NORMAL => [0.0, 0.0, 1.0, 1.0],
+            slot::COLOR => [1.0; 4],
+            slot::POINT_SIZE | slot::EDGE_FLAG | slot::COLOR_INDEX => [1.0, 0.0, 0.0, 1.0],
+            _ => [0.0, 0.0, 0.0, 1.0],
+        })
+    }
+
+    /// The bits that a shader fetches. Only doubles have a second half.
+    pub fn words(&self, half: u8) -> [u32; 4] {
+        match *self {
+            Self::Float(values) => values.map(f32::to_bits),
+            Self::Int(values) => values.map(i32::cast_unsigned),
+            Self::Uint(values) => values,
+            Self::Double(values) => bytemuck::cast::<_, [[u32; 4]; 2]>(values)[usize::from(half)],
+        }
+    }
+
+    pub fn to_doubles(self) -> [f64; 4] {
+        match self {
+            Self::Float(values) => values.map(f64::from),
+            Self::Int(values) => values.map(f64::from),
+            Self::Uint(values) => values.map(f64::from),
+            Self::Double(values) => values,
+        }
+    }
+
+    /// Unpacks the argument of a `glVertexAttribP*` command, of which the first `components` count.
+    pub fn unpack(kind: u32, normalized: bool, components: usize, packed: u32) -> GlResult<[f32; 4]> {
+        let fields = [(0, 10), (10, 10), (20, 10), (30, 2)];
+        let scale = |bits: u32| if normalized { ((1 << bits) - 1) as f32 } else { 1.0 };
+        let unsigned = |shift: u32, bits: u32| packed >> shift & ((1 << bits) - 1);
+        let all = match kind {
+            gl::UNSIGNED_INT_2_10_10_10_REV => fields.map(|(shift, bits)| unsigned(shift, bits) as f32 / scale(bits)),
+            gl::INT_2_10_10_10_REV => fields.map(|(shift, bits)| {
+                let value = ((packed << (32 - shift - bits)) as i32 >> (32 - bits)) as f32 / scale(bits - 1);
+                if normalized { value.max(-1.0) } else { value }
+            }),
+            gl::UNSIGNED_INT_10F_11F_11F_REV if components < 4 => {
+                // These are half floats with no sign and a shorter mantissa.
+                let small = |shift, bits| half::f16::from_bits((unsigned(shift, bits) << (15 - bits)) as u16).to_f32();
+                [small(0, 11), small(11, 11), small(22, 10), 1.0]
+            }
+            _ => return Err(invalid_enum("the type is not a packed one")),
+        };
+        Ok(std::array::from_fn(|index| if index < components { all[index] } else { [0.0, 0.0, 0.0, 1.0][index] }))
+    }
+}
+
+impl Context {
+    #[inline]
+    pub fn vertex_attrib(&mut self, index: u32, value: CurrentValue) -> GlResult {
+        self.set_current(generic_slot(index)?, value)
+    }
+
+    #[inline]
+    pub fn set_current(&mut self, slot: u8, value: CurrentValue) -> GlResult {
+        self.vertex.current[usize::from(slot)] = value;
+        self.dirty |= Dirty::CURRENT_ATTRIBUTES;
+        Ok(())
+    }
+}
