@@ -18,6 +18,28 @@ const LATER_EXTENSIONS: &[&str] = &[
     "GL_INTEL_shader_atomic_float_minmax",
 ];
 
+/// Parts of the names of commands that are the same as the one without their suffix, though the registry is silent.
+const UNMARKED_ALIASES: &[&str] = &[
+    "ActiveShaderProgram",
+    "CreateShaderProgramv",
+    "GetnUniform",
+    "ProgramPipeline",
+    "ProgramUniform",
+    "ResourceLocationIndex",
+    "UseProgramStages",
+];
+
+fn mark_aliases(registry: &mut Registry) {
+    let listed = registry.commands.keys().filter(|name| UNMARKED_ALIASES.iter().any(|part| name.contains(part)));
+    let pairs = listed.filter_map(|name| {
+        let plain = name.strip_suffix("EXT").or(name.strip_suffix("ARB"))?;
+        registry.commands.contains_key(plain).then(|| (name.clone(), plain.to_owned()))
+    });
+    for (name, plain) in pairs.collect::<Vec<_>>() {
+        registry.commands.entry(name).and_modify(|command| command.alias = Some(plain));
+    }
+}
+
 /// Drops the `GL_` prefix, keeping the result an identifier.
 fn identifier(name: &str) -> String {
     let bare = name.trim_start_matches("GL_");
@@ -95,6 +117,7 @@ fn main() {
             registry.extensions.push(Extension { name: name.into(), commands: Vec::new() });
         }
     }
+    mark_aliases(&mut registry);
     let folder = PathBuf::from(std::env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
     let generate = |file: &str, generator: fn(&Registry, &mut String) -> Result| {
         let mut text = String::new();

@@ -85,6 +85,21 @@ pub unsafe fn store<T>(pointer: *mut T, value: T) -> GlResult {
     Ok(())
 }
 
+pub unsafe fn store_all<T: Copy>(pointer: *mut T, values: &[T]) -> GlResult {
+    if !pointer.is_null() {
+        // SAFETY: the contract of this module.
+        unsafe { pointer.cast::<u8>().copy_from_nonoverlapping(values.as_ptr().cast(), size_of_val(values)) };
+    }
+    Ok(())
+}
+
+/// Stores as many of `values` as there is room for, and how many that was.
+pub unsafe fn store_some<T: Copy>(pointer: *mut T, room: i32, count: *mut i32, values: &[T]) -> GlResult {
+    let values = &values[..values.len().min(arg(room)?)];
+    // SAFETY: the contract of this module.
+    unsafe { store_all(pointer, values).and(store(count, values.len() as i32)) }
+}
+
 /// Stores an address that the frontend has kept as a number.
 pub unsafe fn store_address(pointer: *mut *mut c_void, address: usize) -> GlResult {
     // SAFETY: the contract of this module.

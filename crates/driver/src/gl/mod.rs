@@ -10,9 +10,11 @@ mod debug;
 mod draw;
 mod feedback;
 mod get;
+mod program;
 mod query;
 mod state;
 mod sync;
+mod uniform;
 mod vertex;
 
 use std::ffi::{CStr, c_void};
@@ -35,9 +37,11 @@ const TOPICS: &[&[Implementation]] = &[
     draw::COMMANDS,
     feedback::COMMANDS,
     get::COMMANDS,
+    program::COMMANDS,
     query::COMMANDS,
     state::COMMANDS,
     sync::COMMANDS,
+    uniform::COMMANDS,
     vertex::COMMANDS,
 ];
 

@@ -291,6 +291,9 @@ table! {
     // In no version: textures and framebuffers
 
     // In no version: shaders and programs
+    ARB_parallel_shader_compile: desktop;
+    EXT_separate_shader_objects: es(2, 0);
+    KHR_parallel_shader_compile: desktop | es(2, 0);
 
     // In no version: fixed function
 }

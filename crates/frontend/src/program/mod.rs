@@ -1,82 +1,152 @@
 //! Shaders, programs and program pipelines.
+//!
+//! A [`Program`] is the object that GL names. Each successful link gives it a new [`LinkedProgram`], which holds the
+//! code and the uniforms' values, and is all that a draw reads.
 
+mod binary;
+mod interface;
+mod introspect;
+mod link;
+mod object;
+mod objects;
+mod pipeline;
+mod property;
+mod shader;
 pub(crate) mod state;
+mod subroutine;
+mod uniform;
+mod validate;
 
-use std::sync::Arc;
+use galena_glsl::{ExtensionSet, Options, StageMask};
+pub use galena_glsl::{Numeric, Scalar, Stage};
+pub use interface::Interface;
+pub use introspect::ActiveVariable;
+pub use link::LinkedProgram;
+pub use object::Program;
+pub use objects::ProgramObjects;
+use pipeline::Pipeline;
+use shader::Shader;
+pub use uniform::{Component, UniformData};
 
-use crate::draw::PipelineCache;
 use crate::features::{Features, Limits};
-use crate::object::{Label, Name, ObjectKind, Objects, Ref, Trash};
+use crate::object::{Label, Name, Names, ObjectKind, Ref, name_of};
 use crate::*;
-
-/// The result of one successful link, with the values that the program has set since. It is all that a draw reads.
-pub struct LinkedProgram {
-    pub code: Arc<galena_glsl::Program>,
-    /// Changing it sets `Dirty::UNIFORMS`.
-    pub default_block: Vec<u8>,
-    /// By slot. Changing them sets `Dirty::TEXTURES`.
-    pub sampler_units: Vec<u32>,
-    pub image_units: Vec<u32>,
-    /// By block index. Changing them sets `Dirty::BUFFERS`.
-    pub uniform_block_bindings: Vec<u32>,
-    pub storage_block_bindings: Vec<u32>,
-    pub(crate) pipelines: PipelineCache,
-}
-
-impl LinkedProgram {
-    pub fn new(code: Arc<galena_glsl::Program>) -> Self {
-        let reflection = &code.reflection;
-        Self {
-            default_block: reflection.default_block.clone(),
-            sampler_units: reflection.samplers.iter().map(|slot| slot.unit).collect(),
-            image_units: reflection.images.iter().map(|slot| slot.unit).collect(),
-            uniform_block_bindings: reflection.uniform_blocks.iter().map(|block| block.binding).collect(),
-            storage_block_bindings: reflection.storage_blocks.iter().map(|block| block.binding).collect(),
-            pipelines: PipelineCache::default(),
-            code,
-        }
-    }
-}
 
 /// Indexed by `Stage as usize`.
 pub type StagePrograms = [Option<Ref<LinkedProgram>>; 6];
 
-pub struct ProgramObjects {
-    /// These have no names.
-    pub linked: Objects<LinkedProgram>,
+pub struct ProgramState {
+    /// What this context offers to shaders.
+    pub(crate) options: Options,
+    /// From `glUseProgram`. It outranks the bound pipeline.
+    current: Option<Ref<Program>>,
+    pipelines: Names<Pipeline>,
+    pipeline_name: Name,
+    /// The stages for which `glUniformSubroutinesuiv` has been called since the programs in use last changed.
+    chosen_subroutines: StageMask,
+    compiler_threads: u32,
 }
 
-impl ProgramObjects {
-    pub(crate) fn new(trash: &Trash) -> Self {
-        Self { linked: Objects::new(trash) }
-    }
-
-    pub(crate) fn sweep(&mut self) {
-        self.linked.sweep();
-    }
+fn has_pipelines(features: &Features) -> bool {
+    offers!(features, ARB_separate_shader_objects | EXT_separate_shader_objects | es(3, 1))
 }
-
-pub struct ProgramState {}
 
 impl ProgramState {
-    pub(crate) fn new(_features: &Features, _limits: &Limits, _request: &ContextRequest) -> Self {
-        Self {}
+    pub(crate) fn new(features: &Features, limits: &Limits, request: &ContextRequest) -> Self {
+        let options = Options {
+            api: match features.profile {
+                Profile::Core => galena_glsl::Api::Core,
+                Profile::Compat => galena_glsl::Api::Compatibility,
+                Profile::Es1 | Profile::Es2 => galena_glsl::Api::Es,
+            },
+            max_version: features.glsl_version(),
+            max_es_version: features.glsl_es_version(),
+            extensions: ExtensionSet::from_names(features.extensions.iter().map(|extension| extension.name())),
+            limits: limits.glsl.clone(),
+            lenient: request.lenient_glsl,
+        };
+        Self {
+            options,
+            current: None,
+            pipelines: Names::default(),
+            pipeline_name: 0,
+            chosen_subroutines: StageMask::empty(),
+            compiler_threads: u32::MAX,
+        }
+    }
+
+    fn bound_pipeline(&self) -> Option<&Pipeline> {
+        self.pipelines.get(self.pipeline_name)
+    }
+
+    /// The program that `glUniform*` acts on.
+    #[inline]
+    fn active(&self) -> Option<&Ref<Program>> {
+        self.current.as_ref().or_else(|| self.bound_pipeline()?.active.as_ref())
+    }
+
+    #[inline]
+    fn program_for(&self, stage: Stage) -> Option<&Ref<Program>> {
+        self.current.as_ref().or_else(|| self.bound_pipeline()?.stages[stage as usize].as_ref())
     }
 }
 
 impl Context {
-    /// The program in use for each stage, from `glUseProgram` or else the bound pipeline. A change sets `Dirty::PROGRAM`.
-    pub(crate) fn stage_programs(&self) -> StagePrograms {
-        StagePrograms::default()
+    /// The program in use for a stage, from `glUseProgram` or else the bound pipeline. A change sets `Dirty::PROGRAM`.
+    #[inline]
+    pub(crate) fn stage_program(&self, stage: Stage) -> Option<&Ref<LinkedProgram>> {
+        let objects = &self.shared.programs;
+        let executable = objects.programs[self.programs.program_for(stage)?].executable.as_ref()?;
+        objects.linked[executable].has(stage).then_some(executable)
     }
 
-    /// Called by a draw or a dispatch when `Dirty::PROGRAM` is set: the rules for a bound program pipeline.
-    pub(crate) fn validate_bound_pipeline(&mut self) -> GlResult {
+    pub(crate) fn stage_programs(&self) -> StagePrograms {
+        Stage::ALL.map(|stage| self.stage_program(stage).cloned())
+    }
+
+    #[inline]
+    fn ensure_programs_can_change(&self) -> GlResult {
+        ensure(
+            !self.feedback.current().is_capturing(),
+            invalid_operation("transform feedback is active and not paused"),
+        )
+    }
+
+    /// Comes before any change to which programs are in use.
+    #[inline]
+    fn change_programs(&mut self) {
+        self.reset_subroutines();
+        self.dirty |= Dirty::PROGRAM;
+    }
+
+    pub fn use_program(&mut self, name: Name) -> GlResult {
+        self.ensure_programs_can_change()?;
+        if name != 0 {
+            self.shared.programs.executable_ref(name)?;
+        }
+        if name == name_of(&self.programs.current) {
+            self.reset_subroutines();
+            return Ok(());
+        }
+        self.change_programs();
+        let objects = &mut self.shared.programs;
+        self.programs.current = objects.program_ref(name).ok().cloned();
+        objects.free_unused_programs();
         Ok(())
     }
 
+    /// `glGetHandleARB`.
+    pub fn get_handle(&mut self, parameter: u32) -> GlResult<Name> {
+        ensure(parameter == gl::PROGRAM_OBJECT_ARB, UNKNOWN_PARAMETER)?;
+        Ok(name_of(&self.programs.current))
+    }
+
     /// The label of a shader, program or program pipeline.
-    pub(crate) fn program_label(&mut self, _kind: ObjectKind, _name: Name) -> Option<&mut Label> {
-        None
+    pub(crate) fn program_label(&mut self, kind: ObjectKind, name: Name) -> Option<&mut Label> {
+        match kind {
+            ObjectKind::Shader => Some(&mut self.shared.programs.shader_mut(name).ok()?.label),
+            ObjectKind::Program => Some(&mut self.shared.programs.program_mut(name).ok()?.label),
+            _ => Some(&mut self.programs.pipelines.get_mut(name)?.label),
+        }
     }
 }

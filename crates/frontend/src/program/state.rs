@@ -1,3 +1,19 @@
 //! The glGet rows of this topic.
 
-state_table! {}
+use super::binary;
+use crate::get::*;
+use crate::object::name_of;
+
+state_table! {
+    CURRENT_PROGRAM             desktop | es(2, 0) => |c| int(name_of(&c.programs.current));
+    PROGRAM_PIPELINE_BINDING    ARB_separate_shader_objects | EXT_separate_shader_objects | es(3, 1)
+        => |c| int(c.programs.pipeline_name);
+    SHADER_COMPILER             ARB_ES2_compatibility | es(2, 0) => |_c| boolean(true);
+    MAX_SHADER_COMPILER_THREADS_KHR  ARB_parallel_shader_compile | KHR_parallel_shader_compile
+        => |c| bits(c.programs.compiler_threads);
+    NUM_SHADER_BINARY_FORMATS   ARB_ES2_compatibility | es(2, 0) => |_c| int(0);
+    SHADER_BINARY_FORMATS       ARB_ES2_compatibility | es(2, 0) => |_c| ints::<u32>([]);
+    NUM_PROGRAM_BINARY_FORMATS  ARB_get_program_binary | OES_get_program_binary | es(3, 0) => |_c| int(1);
+    PROGRAM_BINARY_FORMATS      ARB_get_program_binary | OES_get_program_binary | es(3, 0)
+        => |_c| enumerant(binary::FORMAT);
+}
