@@ -52,6 +52,37 @@ impl PartialEq for InternalFormat {
 impl Eq for InternalFormat {}
 
 impl InternalFormat {
+    /// A format that the caller knows to be in the table.
+    pub const fn known(name: u32) -> &'static Self {
+        Self::find(name).expect("the name is in the table of internal formats")
+    }
+
+    /// The sized format that an unsized or generic one stands for. A sized one gives itself.
+    pub fn sized(&self) -> &'static Self {
+        let eight_bits = |linear, srgb, signed| match self.numeric() {
+            Numeric::Srgb => srgb,
+            Numeric::Snorm => signed,
+            _ => linear,
+        };
+        Self::known(match self.base {
+            _ if self.is_sized() => self.name,
+            _ if self.name == gl::BGRA => gl::BGRA8_EXT,
+            BaseFormat::Red => eight_bits(gl::R8, gl::SR8_EXT, gl::R8_SNORM),
+            BaseFormat::Rg => eight_bits(gl::RG8, gl::SRG8_EXT, gl::RG8_SNORM),
+            BaseFormat::Rgb => eight_bits(gl::RGB8, gl::SRGB8, gl::RGB8_SNORM),
+            BaseFormat::Rgba => eight_bits(gl::RGBA8, gl::SRGB8_ALPHA8, gl::RGBA8_SNORM),
+            BaseFormat::Alpha => eight_bits(gl::ALPHA8, gl::ALPHA8, gl::ALPHA8_SNORM),
+            BaseFormat::Luminance => eight_bits(gl::LUMINANCE8, gl::SLUMINANCE8, gl::LUMINANCE8_SNORM),
+            BaseFormat::LuminanceAlpha => {
+                eight_bits(gl::LUMINANCE8_ALPHA8, gl::SLUMINANCE8_ALPHA8, gl::LUMINANCE8_ALPHA8_SNORM)
+            }
+            BaseFormat::Intensity => eight_bits(gl::INTENSITY8, gl::INTENSITY8, gl::INTENSITY8_SNORM),
+            BaseFormat::Depth => gl::DEPTH_COMPONENT24,
+            BaseFormat::Stencil => gl::STENCIL_INDEX8,
+            BaseFormat::DepthStencil => gl::DEPTH24_STENCIL8,
+        })
+    }
+
     pub fn is_sized(&self) -> bool {
         !self.traits.intersects(Traits::UNSIZED | Traits::GENERIC)
     }

@@ -160,16 +160,21 @@ impl PixelStore {
 
     /// Expands a bitmap to one byte, 0 or 1, for each pixel.
     pub fn unpack_bitmap(&self, source: &[u8], extent: [u32; 3]) -> Vec<u8> {
+        self.unpack_bits(source, &self.address_bitmap(extent), extent[0])
+    }
+
+    /// The same, for rows that have been addressed already.
+    pub fn unpack_bits(&self, source: &[u8], rows: &Addressing, width: u32) -> Vec<u8> {
         let expand = |row: Range<usize>| {
-            let bits = (0..extent[0] as usize).map(|x| self.bit(x));
+            let bits = (0..width as usize).map(|x| self.bit(x));
             bits.map(move |(byte, mask)| u8::from(source[row.start + byte] & mask != 0))
         };
-        self.address_bitmap(extent).rows().flat_map(expand).collect()
+        rows.rows().flat_map(expand).collect()
     }
 
     /// Writes the lowest bit of each byte of `pixels` into a bitmap.
-    pub fn pack_bitmap(&self, pixels: &[u8], extent: [u32; 3], target: &mut [u8]) {
-        for (row, pixels) in self.address_bitmap(extent).rows().zip(pixels.chunks(extent[0].max(1) as usize)) {
+    pub fn pack_bits(&self, pixels: &[u8], width: u32, target: &mut [u8], rows: &Addressing) {
+        for (row, pixels) in rows.rows().zip(pixels.chunks(width.max(1) as usize)) {
             for (x, pixel) in pixels.iter().enumerate() {
                 let (byte, mask) = self.bit(x);
                 let byte = &mut target[row.start + byte];

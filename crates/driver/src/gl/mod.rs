@@ -9,11 +9,17 @@ mod buffer;
 mod debug;
 mod draw;
 mod feedback;
+mod framebuffer;
 mod get;
+mod image_arguments;
+mod pixel;
 mod program;
 mod query;
 mod state;
 mod sync;
+mod texture;
+mod texture_direct;
+mod texture_image;
 mod uniform;
 mod vertex;
 
@@ -36,12 +42,17 @@ const TOPICS: &[&[Implementation]] = &[
     debug::COMMANDS,
     draw::COMMANDS,
     feedback::COMMANDS,
+    framebuffer::COMMANDS,
     get::COMMANDS,
+    pixel::COMMANDS,
     program::COMMANDS,
     query::COMMANDS,
     state::COMMANDS,
     sync::COMMANDS,
     uniform::COMMANDS,
+    texture::COMMANDS,
+    texture_direct::COMMANDS,
+    texture_image::COMMANDS,
     vertex::COMMANDS,
 ];
 

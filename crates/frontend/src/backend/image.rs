@@ -98,6 +98,23 @@ pub struct SamplerDesc {
     pub seamless_cube: bool,
 }
 
+impl SamplerDesc {
+    pub const NEAREST: Self = Self {
+        mag: Filter::Nearest,
+        min: Filter::Nearest,
+        mip: None,
+        address: [AddressMode::ClampToEdge; 3],
+        lod_bias: 0.0,
+        min_lod: 0.0,
+        max_lod: 0.0,
+        anisotropy: 1.0,
+        compare: None,
+        border: [0; 4],
+        integer_border: false,
+        seamless_cube: true,
+    };
+}
+
 /// A box within one level. `z` counts the slices of a 3D image, and the layers of any other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ImageRegion {
@@ -138,7 +155,7 @@ pub struct RenderTargets {
     pub samples: u32,
 }
 
-/// A clear of whole texels, in every layer.
+/// A clear of every layer.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Clear {
     /// Within the targets, and not empty.
@@ -147,6 +164,34 @@ pub struct Clear {
     pub colors: [Option<[u32; 4]>; MAX_DRAW_BUFFERS],
     pub depth: Option<f32>,
     pub stencil: Option<u32>,
+    /// The colour channels and the stencil bits that keep their values.
+    pub kept_channels: [[bool; 4]; MAX_DRAW_BUFFERS],
+    pub kept_stencil: u8,
+}
+
+/// One layer or slice of one level of an image, seen in some format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Surface {
+    pub image: ImageHandle,
+    pub format: Format,
+    pub level: u32,
+    pub layer: u32,
+}
+
+/// Fills an area from another surface, or from the same one. Either may be multisampled; if both, equally.
+#[derive(Clone, Copy, Debug)]
+pub struct Blit {
+    pub source: Surface,
+    pub destination: Surface,
+    pub aspects: Aspects,
+    /// Within the destination, and not empty.
+    pub area: Rect,
+    /// The source position of the area's lower left corner, and how far it moves for each pixel.
+    pub origin: [f64; 2],
+    pub step: [f64; 2],
+    /// Applied to colours.
+    pub swizzle: Swizzle,
+    pub filter: Filter,
 }
 
 /// An image that any backend of the device can import, and that a window can present. It keeps the memory alive.
@@ -171,4 +216,13 @@ pub trait ImageBackend {
     fn copy_buffer_to_image(&mut self, source: BufferSlice, pitch: BufferPitch, region: &ImageRegion) -> GlResult;
     fn copy_image_to_buffer(&mut self, region: &ImageRegion, destination: BufferSlice, pitch: BufferPitch) -> GlResult;
     fn clear(&mut self, targets: &RenderTargets, clear: &Clear) -> GlResult;
+}
+
+/// Copies from image to image.
+pub trait BlitBackend {
+    /// Copies bits. The regions hold as many blocks, of the same size, and the images have as many samples.
+    fn copy_image(&mut self, source: &ImageRegion, destination: &ImageRegion) -> GlResult;
+    fn blit(&mut self, blit: &Blit) -> GlResult;
+    /// Filters one level into a smaller one. The format can be blitted and filtered.
+    fn downsample(&mut self, source: &ImageRegion, destination: &ImageRegion) -> GlResult;
 }

@@ -156,7 +156,7 @@ pub trait DrawBackend {
     fn memory_barrier(&mut self);
 }
 
-pub trait Backend: BufferBackend + ImageBackend + QueryBackend + DrawBackend + Send {
+pub trait Backend: BufferBackend + ImageBackend + BlitBackend + QueryBackend + DrawBackend + Send {
     fn capabilities(&self) -> Arc<Capabilities>;
     fn flush(&mut self, reason: FlushReason) -> GlResult;
     /// Marks the end of the commands so far. Submits nothing.

@@ -52,6 +52,13 @@ fn has_rgb32_buffers(device: &Capabilities) -> bool {
     device.format(Format::Rgb32Float).uses.contains(FormatUses::TEXEL_BUFFER)
 }
 
+const FULL_FLOATS: &[Format] = &[Format::R32Float, Format::Rg32Float, Format::Rgba32Float];
+const SIGNED_NORMALIZED: &[Format] = &[Format::R8Snorm, Format::Rg8Snorm, Format::Rgba8Snorm, Format::Rgba16Snorm];
+
+fn can(device: &Capabilities, formats: &[Format], uses: FormatUses) -> bool {
+    formats.iter().all(|&format| device.format(format).uses.contains(uses))
+}
+
 // In order of the version that took each in, so that programs which copy only the start of the list see the old ones.
 table! {
     // GL 1.2 to 2.1
@@ -116,7 +123,7 @@ table! {
     EXT_packed_depth_stencil: desktop;
     EXT_packed_float: desktop;
     EXT_texture_array: desktop;
-    EXT_texture_compression_rgtc: desktop;
+    EXT_texture_compression_rgtc: desktop | es(3, 0);
     EXT_texture_integer: desktop;
     EXT_texture_shared_exponent: desktop;
     EXT_transform_feedback: desktop [TRANSFORM_FEEDBACK, PRIMITIVES_GENERATED];
@@ -289,6 +296,79 @@ table! {
     OES_viewport_array: es(3, 1) [MULTI_VIEWPORT, GEOMETRY_SHADER];
 
     // In no version: textures and framebuffers
+    AMD_seamless_cubemap_per_texture: desktop [NON_SEAMLESS_CUBE];
+    APPLE_texture_max_level: es;
+    ARB_seamless_cubemap_per_texture: desktop [NON_SEAMLESS_CUBE];
+    ATI_texture_float: compat;
+    EXT_abgr: desktop;
+    EXT_clear_texture: es(3, 1);
+    EXT_color_buffer_float: es(3, 0);
+    EXT_color_buffer_half_float: es(2, 0) if |device| can(device, &[Format::Rgba16Float], FormatUses::BLEND);
+    EXT_copy_image: es(3, 0);
+    EXT_discard_framebuffer: es;
+    EXT_draw_buffers: es(2, 0);
+    EXT_float_blend: es(3, 0) if |device| can(device, FULL_FLOATS, FormatUses::BLEND);
+    EXT_framebuffer_multisample_blit_scaled: desktop if multisamples;
+    EXT_read_format_bgra: es;
+    EXT_render_snorm: es(3, 1) if |device| can(device, SIGNED_NORMALIZED, FormatUses::BLEND);
+    EXT_sRGB: es(2, 0);
+    EXT_sRGB_write_control: es(3, 0);
+    EXT_texture_border_clamp: es(2, 0) [CUSTOM_BORDER_COLOR];
+    EXT_texture_buffer: es(3, 1) if has_rgb32_buffers;
+    EXT_texture_compression_bptc: es(3, 0);
+    EXT_texture_compression_dxt1: desktop | es(2, 0);
+    EXT_texture_compression_latc: compat;
+    EXT_texture_compression_s3tc: desktop | es(2, 0);
+    EXT_texture_compression_s3tc_srgb: es(3, 0);
+    EXT_texture_cube_map_array: es(3, 1) [CUBE_ARRAY];
+    EXT_texture_format_BGRA8888: es;
+    EXT_texture_mirror_clamp_to_edge: es(2, 0) [MIRROR_CLAMP_TO_EDGE];
+    EXT_texture_norm16: es(3, 1) if |device| can(device, &[Format::R16Unorm, Format::Rgba16Unorm], FormatUses::BLEND);
+    EXT_texture_object: compat;
+    EXT_texture_rg: es(2, 0);
+    EXT_texture_sRGB_decode: desktop | es(3, 0);
+    EXT_texture_sRGB_R8: desktop | es(3, 0);
+    EXT_texture_sRGB_RG8: desktop | es(3, 0);
+    EXT_texture_storage: all;
+    EXT_texture_type_2_10_10_10_REV: es(2, 0);
+    EXT_texture_view: es(3, 1);
+    EXT_unpack_subimage: es(2, 0);
+    IBM_texture_mirrored_repeat: compat;
+    KHR_texture_compression_astc_ldr: desktop | es(2, 0);
+    NV_image_formats: es(3, 1) if |device| can(device, &[Format::R8Snorm, Format::B10G11R11Float], FormatUses::STORAGE);
+    NV_packed_depth_stencil: desktop;
+    NV_read_buffer: es(2, 0);
+    NV_read_depth: es(2, 0);
+    NV_read_depth_stencil: es(2, 0);
+    NV_read_stencil: es(2, 0);
+    NV_texture_rectangle: compat;
+    OES_compressed_ETC1_RGB8_texture: es;
+    OES_compressed_paletted_texture: es1;
+    OES_copy_image: es(3, 0);
+    OES_depth24: es;
+    OES_depth_texture: es(2, 0);
+    OES_fbo_render_mipmap: es;
+    OES_framebuffer_object: es1;
+    OES_packed_depth_stencil: es;
+    OES_read_format: fixed;
+    OES_required_internalformat: es;
+    OES_rgb8_rgba8: es;
+    OES_stencil8: es;
+    OES_surfaceless_context: es;
+    OES_texture_3D: es(2, 0);
+    OES_texture_border_clamp: es(2, 0) [CUSTOM_BORDER_COLOR];
+    OES_texture_buffer: es(3, 1) if has_rgb32_buffers;
+    OES_texture_cube_map_array: es(3, 1) [CUBE_ARRAY];
+    OES_texture_float: es(2, 0);
+    OES_texture_float_linear: es(2, 0) if |device| can(device, FULL_FLOATS, FormatUses::FILTER);
+    OES_texture_half_float: es(2, 0);
+    OES_texture_half_float_linear: es(2, 0);
+    OES_texture_mirrored_repeat: es1;
+    OES_texture_npot: es;
+    OES_texture_stencil8: es(3, 0);
+    OES_texture_storage_multisample_2d_array: es(3, 1) if multisamples;
+    OES_texture_view: es(3, 1);
+    SGIS_generate_mipmap: compat;
 
     // In no version: shaders and programs
     ARB_parallel_shader_compile: desktop;

@@ -1,61 +1,146 @@
-//! Textures, samplers and their units.
+//! Textures, samplers, texture units and image units.
+//!
+//! `object` explains how levels come to be stored, and `resolve` is what a draw calls.
 
+mod argument;
+mod bind;
+mod clear;
+mod compressed;
+mod copy;
+mod copy_image;
+mod format;
+mod format_query;
+mod image;
+mod image_unit;
+mod mipmap;
+mod object;
+mod parameter;
+mod part;
+mod read;
+mod resolve;
+mod sampler;
+mod specify;
 pub(crate) mod state;
+mod storage;
+mod target;
+mod texels;
 
-use galena_glsl::{ImageFormat, ShadowChannel, TextureType};
+pub use argument::Argument;
+pub use bind::{Unit, Which};
+pub use copy_image::CopyEnd;
+pub(crate) use format::Channel;
+pub use format::storage_format;
+use galena_formats::NumericClass;
+pub use image::{Area, Image, Shape, Storage};
+pub use image_unit::{ImageAccess, ImageUnit};
+pub use object::{Parameters, TexelBuffer, Texture, Window};
+pub use part::SubImage;
+pub use resolve::{CompleteTexture, ResolvedSampler};
+use rustc_hash::FxHashMap;
+pub use sampler::{MinFilter, RawBorder, Sampler, SamplerState, Wrap};
+pub use specify::NewImage;
+pub use storage::NewMultisample;
+pub use target::{ImageTarget, TARGET_COUNT, Target, Targets};
+pub use texels::tight_rows;
 
 use crate::backend::Descriptor;
 use crate::features::{Features, Limits};
-use crate::object::{Label, Name, ObjectKind, Trash};
-use crate::*;
+use crate::framebuffer::Renderbuffer;
+use crate::object::{Label, Name, ObjectKind, Objects, Ref, Trash};
+use crate::{Context, Dirty, Profile, Shared};
 
-/// The shared objects: textures, samplers and renderbuffers.
-pub struct TextureObjects {}
+/// The image objects of a share group.
+pub struct TextureObjects {
+    pub objects: Objects<Texture>,
+    pub samplers: Objects<Sampler>,
+    pub renderbuffers: Objects<Renderbuffer>,
+    /// What incomplete textures sample as, by target, class and whether the sampler compares.
+    stand_ins: FxHashMap<(Target, NumericClass, bool), (Image, Descriptor)>,
+    last_stamp: u64,
+}
 
 impl TextureObjects {
-    pub(crate) fn new(_trash: &Trash) -> Self {
-        Self {}
+    pub(crate) fn new(trash: &Trash) -> Self {
+        Self {
+            objects: Objects::new(trash),
+            samplers: Objects::new(trash),
+            renderbuffers: Objects::new(trash),
+            stand_ins: FxHashMap::default(),
+            last_stamp: 0,
+        }
     }
 
-    /// Calls `Objects::sweep` on each table.
-    pub(crate) fn sweep(&mut self) {}
+    pub(crate) fn sweep(&mut self) {
+        self.objects.sweep();
+        self.samplers.sweep();
+        self.renderbuffers.sweep();
+    }
+
+    fn stamp(&mut self) -> u64 {
+        self.last_stamp += 1;
+        self.last_stamp
+    }
 }
 
-pub struct TextureState {}
+impl Shared {
+    /// Notes that some texture or renderbuffer has different images now. Any unit or framebuffer may refer to it.
+    pub(crate) fn images_changed(&mut self) {
+        self.dirty |= Dirty::TEXTURES | Dirty::FRAMEBUFFER;
+    }
+}
+
+pub struct TextureState {
+    pub units: Vec<Unit>,
+    /// An index into `units`.
+    pub active: usize,
+    pub image_units: Vec<ImageUnit>,
+    /// Whether cube maps are filtered across their edges.
+    pub seamless: bool,
+    /// The textures named zero, by [`Target`].
+    pub defaults: [Ref<Texture>; TARGET_COUNT],
+    proxies: [Ref<Texture>; TARGET_COUNT],
+}
 
 impl TextureState {
-    pub(crate) fn new(_shared: &mut Shared, _features: &Features, _limits: &Limits) -> Self {
-        Self {}
+    pub(crate) fn new(shared: &mut Shared, features: &Features, limits: &Limits) -> Self {
+        let mut one_of_each = || {
+            std::array::from_fn(|target| shared.textures.objects.create(0, Texture::new(Target::ALL[target], features)))
+        };
+        let (defaults, proxies) = (one_of_each(), one_of_each());
+        let unit = Unit { textures: defaults.clone(), sampler: None, lod_bias: 0.0 };
+        let units = if features.profile == Profile::Es1 {
+            ES1_UNITS
+        } else {
+            limits.glsl.combined_texture_image_units as usize
+        };
+        Self {
+            units: vec![unit; units],
+            active: 0,
+            image_units: vec![ImageUnit::new(features); limits.glsl.image_units as usize],
+            seamless: features.profile == Profile::Es2,
+            defaults,
+            proxies,
+        }
+    }
+
+    pub fn active_unit(&self) -> &Unit {
+        &self.units[self.active]
     }
 }
 
-/// What a sampler uniform reads, and the help that it needs from the shader.
-pub struct ResolvedSampler {
-    pub descriptor: Descriptor,
-    /// As in `galena_glsl::SamplerFixup`.
-    pub saturate: u8,
-    pub shadow_swizzle: [ShadowChannel; 4],
-}
+/// ES 1 has only the units of fixed-function texturing.
+const ES1_UNITS: usize = 8;
 
 impl Context {
-    /// Called by a draw for each sampler when `Dirty::TEXTURES` is set, so it should be quick. An incomplete texture,
-    /// or one whose kind of data does not match `ty`, gives a (0, 0, 0, 1) stand-in of that type.
-    pub(crate) fn resolve_sampler(&mut self, _unit: u32, _ty: TextureType) -> GlResult<ResolvedSampler> {
-        Ok(ResolvedSampler { descriptor: Descriptor::Null, saturate: 0, shadow_swizzle: ShadowChannel::LUMINANCE })
-    }
-
-    /// The same for an image uniform. An invalid unit gives `Descriptor::Null`.
-    pub(crate) fn resolve_image(
-        &mut self,
-        _unit: u32,
-        _ty: TextureType,
-        _format: Option<ImageFormat>,
-    ) -> GlResult<Descriptor> {
-        Ok(Descriptor::Null)
-    }
-
-    /// The label of a texture, sampler, renderbuffer or framebuffer.
-    pub(crate) fn image_label(&mut self, _kind: ObjectKind, _name: Name) -> Option<&mut Label> {
-        None
+    pub(crate) fn image_label(&mut self, kind: ObjectKind, name: Name) -> Option<&mut Label> {
+        let objects = &mut self.shared.textures;
+        match kind {
+            ObjectKind::Texture => objects.objects.named_mut(name).map(|texture| &mut texture.label),
+            ObjectKind::Sampler => objects.samplers.named_mut(name).map(|sampler| &mut sampler.label),
+            ObjectKind::Renderbuffer => {
+                objects.renderbuffers.named_mut(name).map(|renderbuffer| &mut renderbuffer.label)
+            }
+            _ => self.framebuffers.objects.get_mut(name).map(|framebuffer| &mut framebuffer.label),
+        }
     }
 }

@@ -1,0 +1,202 @@
+//! `glTexParameter`, `glGetTexParameter` and `glGetTexLevelParameter`.
+
+use galena_formats::{Aspects, BaseFormat, Component};
+
+use super::format::Channel;
+use super::{Argument, RawBorder, SamplerState, Shape, Target, Targets, Texture, Which, Wrap};
+use crate::features::Features;
+use crate::get::*;
+use crate::object::name_of;
+use crate::*;
+
+const WITH_PARAMETERS: Targets = Targets::OBJECTS.difference(Targets::BUFFER);
+
+/// Whether the context has a parameter that belongs to textures and not to samplers.
+fn has_parameter(features: &Features, name: u32) -> bool {
+    match name {
+        gl::TEXTURE_BASE_LEVEL => offers!(features, desktop | es(3, 0)),
+        gl::TEXTURE_MAX_LEVEL => offers!(features, desktop | es(3, 0) | APPLE_texture_max_level),
+        gl::TEXTURE_SWIZZLE_R..=gl::TEXTURE_SWIZZLE_A => offers!(features, desktop | es(3, 0)),
+        gl::TEXTURE_SWIZZLE_RGBA | gl::TEXTURE_TARGET => offers!(features, desktop),
+        gl::DEPTH_STENCIL_TEXTURE_MODE => offers!(features, ARB_stencil_texturing | es(3, 1)),
+        gl::DEPTH_TEXTURE_MODE | gl::TEXTURE_PRIORITY | gl::TEXTURE_RESIDENT => offers!(features, compat),
+        gl::GENERATE_MIPMAP => offers!(features, fixed),
+        gl::TEXTURE_CROP_RECT_OES => offers!(features, OES_draw_texture),
+        gl::TEXTURE_IMMUTABLE_FORMAT => offers!(features, ARB_texture_storage | es(3, 0) | EXT_texture_storage),
+        gl::TEXTURE_IMMUTABLE_LEVELS => offers!(features, ARB_texture_view | es(3, 0)),
+        gl::TEXTURE_VIEW_MIN_LEVEL..=gl::TEXTURE_VIEW_NUM_LAYERS => {
+            offers!(features, ARB_texture_view | OES_texture_view)
+        }
+        gl::IMAGE_FORMAT_COMPATIBILITY_TYPE => offers!(features, ARB_shader_image_load_store | es(3, 1)),
+        _ => false,
+    }
+}
+
+fn component(name: u32) -> GlResult<Component> {
+    Component::from_gl(name).ok_or(invalid_enum("the value is not a swizzle source"))
+}
+
+impl Context {
+    pub fn tex_parameter(&mut self, which: Which, name: u32, value: Argument) -> GlResult {
+        let selected = self.select(which, WITH_PARAMETERS)?;
+        let target = selected.target;
+        let mut parameters = self.texture(&selected.texture).parameters.clone();
+        match name {
+            _ if SamplerState::has(&self.features, name) => {
+                let no_sampling = "a multisample texture has no sampling state";
+                let error = if matches!(which, Which::Named(_)) {
+                    invalid_operation(no_sampling)
+                } else {
+                    invalid_enum(no_sampling)
+                };
+                ensure(!target.is_multisample(), error)?;
+                let sampler = parameters.sampler.with(&self.features, &self.limits, name, value)?;
+                let clamps = |wrap: &Wrap| matches!(wrap, Wrap::Clamp | Wrap::ClampToEdge | Wrap::ClampToBorder);
+                let plain = sampler.wrap[..2].iter().all(clamps) && sampler.min.mipmap().is_none();
+                ensure(
+                    plain || target != Target::Rectangle,
+                    invalid_enum("a rectangle texture neither repeats nor has mipmaps"),
+                )?;
+                parameters.sampler = sampler;
+            }
+            _ if !has_parameter(&self.features, name) => return Err(UNKNOWN_PARAMETER),
+            gl::TEXTURE_BASE_LEVEL => {
+                parameters.base_level = arg(value.integer())?;
+                let possible = parameters.base_level == 0 || Targets::MIPMAPPED.has(target);
+                ensure(possible, invalid_operation("the target has only level zero"))?;
+            }
+            gl::TEXTURE_MAX_LEVEL => parameters.max_level = arg(value.integer())?,
+            gl::TEXTURE_SWIZZLE_R..=gl::TEXTURE_SWIZZLE_A => {
+                parameters.swizzle.0[(name - gl::TEXTURE_SWIZZLE_R) as usize] = component(value.enumerant())?;
+            }
+            gl::TEXTURE_SWIZZLE_RGBA => {
+                for (slot, source) in parameters.swizzle.0.iter_mut().zip(value.integers()?) {
+                    *slot = component(source as u32)?;
+                }
+            }
+            gl::DEPTH_STENCIL_TEXTURE_MODE => {
+                let depth = value.choice(gl::DEPTH_COMPONENT, gl::STENCIL_INDEX)?;
+                parameters.sampled_aspect = if depth { Aspects::DEPTH } else { Aspects::STENCIL };
+            }
+            gl::DEPTH_TEXTURE_MODE => {
+                let modes = [BaseFormat::Red, BaseFormat::Luminance, BaseFormat::Intensity, BaseFormat::Alpha];
+                let mode = modes.into_iter().find(|mode| mode.to_gl() == value.enumerant());
+                parameters.depth_mode = mode.ok_or(invalid_enum("the value is not a depth texture mode"))?;
+            }
+            gl::GENERATE_MIPMAP => parameters.generate_mipmap = value.integer() != 0,
+            gl::TEXTURE_PRIORITY => parameters.priority = value.float().clamp(0.0, 1.0),
+            gl::TEXTURE_CROP_RECT_OES => parameters.crop = value.integers()?,
+            _ => return Err(invalid_enum("the parameter can only be queried")),
+        }
+        // Many programs set the same parameters before every draw.
+        if parameters != self.texture(&selected.texture).parameters {
+            self.texture_mut(&selected.texture).parameters = parameters;
+            if matches!(name, gl::TEXTURE_BASE_LEVEL | gl::TEXTURE_MAX_LEVEL) {
+                self.shared.images_changed();
+            }
+        }
+        Ok(())
+    }
+
+    pub fn get_tex_parameter(&mut self, which: Which, name: u32, raw: Option<RawBorder>) -> GlResult<Value> {
+        let selected = self.select(which, WITH_PARAMETERS)?;
+        let texture = self.texture(&selected.texture);
+        let (parameters, window) = (&texture.parameters, texture.immutable.unwrap_or_default());
+        if !has_parameter(&self.features, name) {
+            return parameters.sampler.get(&self.features, name, raw);
+        }
+        let swizzle = parameters.swizzle.0.map(Component::to_gl);
+        Ok(match name {
+            gl::TEXTURE_BASE_LEVEL => int(parameters.base_level),
+            gl::TEXTURE_MAX_LEVEL => int(parameters.max_level),
+            gl::TEXTURE_SWIZZLE_R..=gl::TEXTURE_SWIZZLE_A => {
+                enumerant(swizzle[(name - gl::TEXTURE_SWIZZLE_R) as usize])
+            }
+            gl::TEXTURE_SWIZZLE_RGBA => ints(swizzle),
+            gl::TEXTURE_TARGET => enumerant(texture.target),
+            gl::DEPTH_STENCIL_TEXTURE_MODE if parameters.sampled_aspect == Aspects::DEPTH => {
+                enumerant(gl::DEPTH_COMPONENT)
+            }
+            gl::DEPTH_STENCIL_TEXTURE_MODE => enumerant(gl::STENCIL_INDEX),
+            gl::DEPTH_TEXTURE_MODE => enumerant(parameters.depth_mode.to_gl()),
+            gl::TEXTURE_PRIORITY => normalized([parameters.priority]),
+            gl::TEXTURE_RESIDENT => boolean(true),
+            gl::GENERATE_MIPMAP => boolean(parameters.generate_mipmap),
+            gl::TEXTURE_CROP_RECT_OES => ints(parameters.crop),
+            gl::TEXTURE_IMMUTABLE_FORMAT => boolean(texture.immutable.is_some()),
+            gl::TEXTURE_IMMUTABLE_LEVELS => int(texture.immutable_levels),
+            gl::TEXTURE_VIEW_MIN_LEVEL => int(window.first_level),
+            gl::TEXTURE_VIEW_NUM_LEVELS => int(window.levels),
+            gl::TEXTURE_VIEW_MIN_LAYER => int(window.first_layer),
+            gl::TEXTURE_VIEW_NUM_LAYERS => int(window.layers),
+            _ => enumerant(gl::IMAGE_FORMAT_COMPATIBILITY_BY_SIZE),
+        })
+    }
+
+    /// A buffer texture, described as if it were a 1D image.
+    fn buffer_shape(&self, texture: &Texture) -> Shape {
+        let internal = texture.texels.internal;
+        let format = internal.buffer_format().unwrap_or(internal.storage[0]);
+        let texels =
+            self.texel_slice(texture, format).map_or(0, |slice| slice.range.size / u64::from(format.block().bytes));
+        Shape::new(internal, format, [texels as u32, 1, 1])
+    }
+
+    pub fn get_tex_level_parameter(&mut self, which: Which, level: u32, name: u32) -> GlResult<Value> {
+        let allowed = (Targets::OBJECTS - Targets::CUBE) | Targets::FACES | Targets::NAMED_CUBE | Targets::PROXIES;
+        let selected = self.select(which, allowed)?;
+        let mut shape = self.level_shape(&selected, level)?;
+        let (texture, features) = (self.texture(&selected.texture), &self.features);
+        if selected.target == Target::Buffer {
+            shape = Some(self.buffer_shape(texture));
+        }
+        let size = shape.map_or([0; 3], |shape| {
+            let mut size = shape.size;
+            size[..selected.target.texel_axes()].iter_mut().for_each(|side| *side += 2 * shape.border);
+            selected.target.swap_axes(size)
+        });
+        let bits = |channel| int(shape.map_or(0, |shape| shape.bits(channel)));
+        let kind = |channel| enumerant(shape.map_or(gl::NONE, |shape| shape.channel_type(channel)));
+        let compressed = shape.and_then(|shape| shape.internal.compressed);
+        let has_buffers = features.check(Target::Buffer).is_ok();
+        let texels = &texture.texels;
+        Ok(match name {
+            gl::TEXTURE_WIDTH => int(size[0]),
+            gl::TEXTURE_HEIGHT => int(size[1]),
+            gl::TEXTURE_DEPTH => int(size[2]),
+            gl::TEXTURE_INTERNAL_FORMAT => enumerant(shape.map_or(gl::RGBA, |shape| shape.name)),
+            gl::TEXTURE_BORDER if features.is_compat() => int(shape.map_or(0, |shape| shape.border)),
+            gl::TEXTURE_RED_SIZE => bits(Channel::Red),
+            gl::TEXTURE_GREEN_SIZE => bits(Channel::Green),
+            gl::TEXTURE_BLUE_SIZE => bits(Channel::Blue),
+            gl::TEXTURE_ALPHA_SIZE => bits(Channel::Alpha),
+            gl::TEXTURE_LUMINANCE_SIZE if features.is_compat() => bits(Channel::Luminance),
+            gl::TEXTURE_INTENSITY_SIZE if features.is_compat() => bits(Channel::Intensity),
+            gl::TEXTURE_DEPTH_SIZE => bits(Channel::Depth),
+            gl::TEXTURE_STENCIL_SIZE => bits(Channel::Stencil),
+            gl::TEXTURE_SHARED_SIZE => bits(Channel::SharedExponent),
+            gl::TEXTURE_RED_TYPE => kind(Channel::Red),
+            gl::TEXTURE_GREEN_TYPE => kind(Channel::Green),
+            gl::TEXTURE_BLUE_TYPE => kind(Channel::Blue),
+            gl::TEXTURE_ALPHA_TYPE => kind(Channel::Alpha),
+            gl::TEXTURE_LUMINANCE_TYPE if features.is_compat() => kind(Channel::Luminance),
+            gl::TEXTURE_INTENSITY_TYPE if features.is_compat() => kind(Channel::Intensity),
+            gl::TEXTURE_DEPTH_TYPE => kind(Channel::Depth),
+            gl::TEXTURE_COMPRESSED => boolean(compressed.is_some()),
+            gl::TEXTURE_COMPRESSED_IMAGE_SIZE if !features.is_es() => {
+                let format =
+                    compressed.filter(|_| !selected.proxy).ok_or(invalid_operation("the image is not compressed"))?;
+                int(format.block().image_bytes(size))
+            }
+            gl::TEXTURE_SAMPLES => int(shape.map_or(0, |shape| shape.samples)),
+            gl::TEXTURE_FIXED_SAMPLE_LOCATIONS => boolean(shape.is_none_or(|shape| shape.fixed_sample_locations)),
+            gl::TEXTURE_BUFFER_DATA_STORE_BINDING if has_buffers => int(name_of(&texels.buffer)),
+            gl::TEXTURE_BUFFER_OFFSET if has_buffers => int(texels.range.map_or(0, |range| range.offset)),
+            gl::TEXTURE_BUFFER_SIZE if has_buffers => {
+                let whole = texels.buffer.as_ref().map_or(0, |buffer| self.shared.buffers[buffer].size());
+                int(texels.range.map_or(whole, |range| range.size))
+            }
+            _ => return Err(UNKNOWN_PARAMETER),
+        })
+    }
+}
