@@ -118,5 +118,7 @@ bitflags::bitflags! {
         const LAYER = 1 << 10;
         /// The last vertex stage writes `gl_ViewportIndex`.
         const VIEWPORT_INDEX = 1 << 11;
+        /// Any stage reads `gl_PrimitiveID` or `gl_PrimitiveIDIn`.
+        const PRIMITIVE_ID = 1 << 16;
     }
 }

@@ -1,0 +1,92 @@
+//! Loading Vulkan and listing its devices.
+
+use std::fmt;
+use std::sync::Arc;
+
+use ash::vk;
+
+use super::Adapter;
+
+/// Why there is no Vulkan device to run on. The message says what to install.
+#[derive(Clone, Debug)]
+pub enum InitError {
+    NoLoader,
+    NoDevice,
+    /// Each device with its Vulkan version.
+    TooOld(Vec<String>),
+    Failed(&'static str, vk::Result),
+}
+
+impl fmt::Display for InitError {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        const DRIVER: &str = "your GPU's Vulkan driver, or lavapipe to run on the CPU (on Debian, mesa-vulkan-drivers)";
+        match self {
+            Self::NoLoader => write!(
+                formatter,
+                "the Vulkan loader, libvulkan.so.1, is missing: install it (on Debian, libvulkan1) and {DRIVER}"
+            ),
+            Self::NoDevice => write!(formatter, "there is no Vulkan device: install {DRIVER}"),
+            Self::TooOld(devices) => write!(
+                formatter,
+                "Galena needs Vulkan 1.3, and found only {}: install a newer version of {DRIVER}",
+                devices.join(", ")
+            ),
+            Self::Failed(action, result) => write!(formatter, "Vulkan could not {action}: {result:?}"),
+        }
+    }
+}
+
+impl std::error::Error for InitError {}
+
+pub struct Instance {
+    pub(crate) entry: ash::Entry,
+    pub(crate) raw: ash::Instance,
+    adapters: Vec<Adapter>,
+}
+
+fn create_instance(entry: &ash::Entry) -> Result<ash::Instance, InitError> {
+    // SAFETY: a query with no arguments.
+    let available = unsafe { entry.enumerate_instance_extension_properties(None) }.unwrap_or_default();
+    let extensions: Vec<_> = galena_wsi::instance_extensions(&available).iter().map(|name| name.as_ptr()).collect();
+    let application = vk::ApplicationInfo::default().engine_name(c"Galena").api_version(vk::API_VERSION_1_3);
+    let info = vk::InstanceCreateInfo::default().application_info(&application).enabled_extension_names(&extensions);
+    // SAFETY: the extensions are ones that the loader listed.
+    unsafe { entry.create_instance(&info, None) }.map_err(|result| match result {
+        vk::Result::ERROR_INCOMPATIBLE_DRIVER => InitError::NoDevice,
+        other => InitError::Failed("start", other),
+    })
+}
+
+impl Instance {
+    pub fn new() -> Result<Arc<Self>, InitError> {
+        // SAFETY: this loads the system's Vulkan loader, which the entry keeps loaded.
+        let entry = unsafe { ash::Entry::load() }.map_err(|_| InitError::NoLoader)?;
+        let mut instance = Self { raw: create_instance(&entry)?, entry, adapters: Vec::new() };
+        let mut too_old = Vec::new();
+        // SAFETY: the instance is valid.
+        for physical in unsafe { instance.raw.enumerate_physical_devices() }.unwrap_or_default() {
+            match Adapter::new(&instance.raw, physical) {
+                Ok(adapter) => instance.adapters.push(adapter),
+                Err(description) => too_old.push(description),
+            }
+        }
+        instance.adapters.sort_by_key(|adapter| adapter.kind);
+        match (instance.adapters.is_empty(), too_old.is_empty()) {
+            (false, _) => Ok(Arc::new(instance)),
+            (true, true) => Err(InitError::NoDevice),
+            (true, false) => Err(InitError::TooOld(too_old)),
+        }
+    }
+
+    /// The devices that Galena can run on, the best first. There is at least one.
+    pub fn adapters(&self) -> &[Adapter] {
+        &self.adapters
+    }
+}
+
+impl Drop for Instance {
+    fn drop(&mut self) {
+        // SAFETY: each device holds the instance, so none is left.
+        unsafe { self.raw.destroy_instance(None) };
+    }
+}

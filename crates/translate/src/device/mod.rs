@@ -1,0 +1,115 @@
+//! The Vulkan instance, its devices, and one of them opened.
+
+mod adapter;
+mod capabilities;
+mod instance;
+mod support;
+
+use std::mem::ManuallyDrop;
+use std::sync::Arc;
+
+pub use adapter::{Adapter, AdapterKind};
+use ash::{ext, khr, vk};
+use galena_frontend::GlResult;
+use galena_frontend::backend::{Backend, Capabilities};
+pub use instance::{InitError, Instance};
+use parking_lot::Mutex;
+pub(crate) use support::{Support, on};
+
+use crate::memory::Allocator;
+use crate::program::Dynamic;
+use crate::recorder::Recorder;
+
+/// The commands of extensions. Calling one of an extension that is not enabled panics.
+pub(crate) struct Functions {
+    pub dynamic2: ext::extended_dynamic_state2::Device,
+    pub dynamic3: ext::extended_dynamic_state3::Device,
+    pub feedback: ext::transform_feedback::Device,
+    pub lines: ext::line_rasterization::Device,
+    pub multi_draw: ext::multi_draw::Device,
+    pub push_descriptor: khr::push_descriptor::Device,
+    pub vertex_input: ext::vertex_input_dynamic_state::Device,
+}
+
+pub struct Device {
+    pub adapter: Adapter,
+    pub(crate) raw: ash::Device,
+    pub(crate) functions: Functions,
+    pub(crate) queue: Arc<Mutex<vk::Queue>>,
+    pub(crate) allocator: ManuallyDrop<Allocator>,
+    pub(crate) dynamic: Dynamic,
+    /// `GALENA_VALIDATE=1`: check each SPIR-V module before Vulkan sees it.
+    pub(crate) validate_shaders: bool,
+    pub(crate) instance: Arc<Instance>,
+}
+
+impl Device {
+    pub fn new(instance: &Arc<Instance>, adapter: &Adapter) -> Result<Arc<Self>, InitError> {
+        let queues =
+            [vk::DeviceQueueCreateInfo::default().queue_family_index(adapter.queue_family).queue_priorities(&[1.0])];
+        let extensions: Vec<_> = adapter.support.extensions.iter().map(|name| name.as_ptr()).collect();
+        let created = adapter.support.clone().chain(|features| {
+            let info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_extension_names(&extensions);
+            // SAFETY: the extensions and features are ones that the device reported.
+            unsafe { instance.raw.create_device(adapter.physical, &info.push_next(features), None) }
+        });
+        let raw = created.map_err(|result| InitError::Failed("open the device", result))?;
+        let loader = &instance.raw;
+        Ok(Arc::new(Self {
+            functions: Functions {
+                dynamic2: ext::extended_dynamic_state2::Device::new(loader, &raw),
+                dynamic3: ext::extended_dynamic_state3::Device::new(loader, &raw),
+                feedback: ext::transform_feedback::Device::new(loader, &raw),
+                lines: ext::line_rasterization::Device::new(loader, &raw),
+                multi_draw: ext::multi_draw::Device::new(loader, &raw),
+                push_descriptor: khr::push_descriptor::Device::new(loader, &raw),
+                vertex_input: ext::vertex_input_dynamic_state::Device::new(loader, &raw),
+            },
+            // SAFETY: the device was created with this queue.
+            queue: Arc::new(Mutex::new(unsafe { raw.get_device_queue(adapter.queue_family, 0) })),
+            allocator: ManuallyDrop::new(Allocator::new(loader, &raw, adapter)?),
+            dynamic: Dynamic::of(&adapter.support),
+            validate_shaders: std::env::var_os("GALENA_VALIDATE").is_some_and(|value| value == "1"),
+            adapter: adapter.clone(),
+            instance: instance.clone(),
+            raw,
+        }))
+    }
+
+    /// The backend for one share group.
+    pub fn create_backend(self: &Arc<Self>) -> GlResult<Box<dyn Backend>> {
+        Ok(Box::new(Recorder::new(self.clone())?))
+    }
+
+    /// Waits for all that has been submitted.
+    pub fn wait_idle(&self) {
+        // SAFETY: the lock gives this thread the queue.
+        let _ = unsafe { self.raw.queue_wait_idle(*self.queue.lock()) };
+    }
+
+    #[inline]
+    pub(crate) fn support(&self) -> &Support {
+        &self.adapter.support
+    }
+
+    #[inline]
+    pub(crate) fn capabilities(&self) -> &Capabilities {
+        &self.adapter.capabilities
+    }
+
+    #[inline]
+    pub(crate) fn limits(&self) -> &vk::PhysicalDeviceLimits {
+        &self.adapter.properties.core.limits
+    }
+}
+
+impl Drop for Device {
+    fn drop(&mut self) {
+        self.wait_idle();
+        // SAFETY: whatever was made from the device held it, so nothing is left. The allocator is not used again.
+        unsafe {
+            ManuallyDrop::drop(&mut self.allocator);
+            self.raw.destroy_device(None);
+        }
+    }
+}

@@ -1,0 +1,226 @@
+//! Works out the state that may be part of a pipeline, and binds the pipeline.
+
+use ash::vk;
+use galena_formats::NumericClass;
+use galena_frontend::backend::*;
+use galena_frontend::state::{BlendFactor, BlendTarget, ClipDepth, ProvokingVertex, RenderState};
+use galena_frontend::{Dirty, GlResult};
+use galena_glsl::{Scalar, Uses};
+
+use crate::Device;
+use crate::batch::Reason;
+use crate::device::on;
+use crate::framebuffer::color_count;
+use crate::program::{BlendKey, CoverageKey, OutputKey, RasterKey, TargetBlend};
+use crate::recorder::Recorder;
+use crate::texture::vulkan_format;
+
+pub(super) const PIPELINE_STATE: Dirty = Dirty::PROGRAM
+    .union(Dirty::FRAMEBUFFER)
+    .union(Dirty::VERTEX_LAYOUT)
+    .union(Dirty::RASTER)
+    .union(Dirty::MULTISAMPLE)
+    .union(Dirty::BLEND);
+
+fn raster_key(device: &Device, render: &RenderState, samples: u32) -> RasterKey {
+    use vk::LineRasterizationModeEXT as Lines;
+    let (raster, lines, initial) = (&render.raster, &device.support().lines, RasterKey::initial(device.support()));
+    let (line_mode, can_stipple) = match () {
+        () if !on(lines.bresenham_lines) => (Lines::DEFAULT, false),
+        () if render.multisample.applies(samples) && on(lines.rectangular_lines) => {
+            (Lines::RECTANGULAR, on(lines.stippled_rectangular_lines))
+        }
+        () if render.multisample.applies(samples) => (Lines::DEFAULT, false),
+        () if raster.line_smooth && on(lines.smooth_lines) => {
+            (Lines::RECTANGULAR_SMOOTH, on(lines.stippled_smooth_lines))
+        }
+        () => (Lines::BRESENHAM, on(lines.stippled_bresenham_lines)),
+    };
+    let has_modes = device.capabilities().has(DeviceFeatures::POLYGON_MODE);
+    RasterKey {
+        depth_clamp: raster.depth_clamp,
+        negative_one_to_one: initial.negative_one_to_one && render.viewports.clip_depth == ClipDepth::NegativeOneToOne,
+        provoking_vertex: match raster.provoking_vertex {
+            ProvokingVertex::First => vk::ProvokingVertexModeEXT::FIRST_VERTEX,
+            ProvokingVertex::Last => initial.provoking_vertex,
+        },
+        polygon_mode: if has_modes {
+            vk::PolygonMode::from_raw(raster.polygon_mode() as i32)
+        } else {
+            vk::PolygonMode::FILL
+        },
+        line_mode,
+        line_stipple: raster.line_stipple.enabled && can_stipple,
+        patch_vertices: raster.patch_vertices,
+    }
+}
+
+fn target_blend(device: &Device, state: &BlendTarget, attachment: Attachment, output: Option<Scalar>) -> TargetBlend {
+    let class = attachment.format.class();
+    // What GL leaves undefined, an attachment that gets no value of its own type, is left unchanged.
+    let written = output.is_some_and(|scalar| (scalar == Scalar::Float) == (class == NumericClass::Float));
+    let mask = (0..4).filter(|&channel| written && state.write_mask[channel]).map(|channel| 1 << channel).sum();
+    let write_mask = vk::ColorComponentFlags::from_raw(mask);
+    let can_blend = device.capabilities().format(attachment.format).uses.contains(FormatUses::BLEND)
+        && class == NumericClass::Float;
+    if !state.enabled || !can_blend || state.advanced().is_some() {
+        return TargetBlend { write_mask, ..TargetBlend::default() };
+    }
+    let factors = std::array::from_fn(|index| {
+        vk::BlendFactor::from_raw(match state.factors[index] {
+            BlendFactor::DstAlpha if !attachment.has_alpha => BlendFactor::One,
+            BlendFactor::OneMinusDstAlpha if !attachment.has_alpha => BlendFactor::Zero,
+            BlendFactor::SrcAlphaSaturate if !attachment.has_alpha && index < 2 => BlendFactor::Zero,
+            other => other,
+        } as i32)
+    });
+    TargetBlend {
+        enabled: true,
+        factors,
+        operations: state.equations.map(|equation| vk::BlendOp::from_raw(equation as i32)),
+        write_mask,
+    }
+}
+
+fn blend_key(
+    device: &Device,
+    render: &RenderState,
+    targets: &RenderTargets,
+    outputs: &[Option<Scalar>; 8],
+) -> BlendKey {
+    let mut key = BlendKey::default();
+    for (index, attachment) in targets.colors.iter().enumerate() {
+        if let &Some(attachment) = attachment {
+            key.targets[index] = target_blend(device, &render.blend.targets[index], attachment, outputs[index]);
+        }
+    }
+    if render.blend.logic_op_enabled && device.capabilities().has(DeviceFeatures::LOGIC_OP) {
+        key.logic_op = Some(vk::LogicOp::from_raw(render.blend.logic_op as i32));
+    }
+    key
+}
+
+fn describe_targets(key: &mut OutputKey, targets: &RenderTargets) {
+    let format =
+        |attachment: Option<Attachment>| attachment.map_or(vk::Format::UNDEFINED, |it| vulkan_format(it.format));
+    (key.colors, key.color_count) = (targets.colors.map(format), color_count(targets));
+    (key.depth, key.stencil, key.samples) = (format(targets.depth), format(targets.stencil), targets.samples.max(1));
+}
+
+/// Vulkan lets a pipeline draw any topology of the class that it was made for.
+fn class_of(topology: Topology) -> vk::PrimitiveTopology {
+    use Topology::*;
+    match topology {
+        Points => vk::PrimitiveTopology::POINT_LIST,
+        Lines | LineStrip => vk::PrimitiveTopology::LINE_LIST,
+        Triangles | TriangleStrip | TriangleFan => vk::PrimitiveTopology::TRIANGLE_LIST,
+        LinesAdjacency | LineStripAdjacency => vk::PrimitiveTopology::LINE_LIST_WITH_ADJACENCY,
+        TrianglesAdjacency | TriangleStripAdjacency => vk::PrimitiveTopology::TRIANGLE_LIST_WITH_ADJACENCY,
+        Patches => vk::PrimitiveTopology::PATCH_LIST,
+    }
+}
+
+impl Recorder {
+    fn derive_raster(&mut self, render: &RenderState) {
+        let key = raster_key(&self.device, render, self.pass.targets.samples);
+        let per_pipeline = on(self.device.adapter.properties.provoking.provoking_vertex_mode_per_pipeline);
+        if self
+            .drawing
+            .recorded
+            .provoking_vertex
+            .replace(key.provoking_vertex)
+            .is_some_and(|old| old != key.provoking_vertex)
+            && !per_pipeline
+        {
+            self.close_pass(Reason::ProvokingVertex);
+        }
+        let key = if self.device.dynamic.raster {
+            self.record_raster_group(key);
+            RasterKey::initial(self.device.support())
+        } else {
+            key
+        };
+        self.pipelines.rasters.update(&mut self.drawing.id.raster, &key);
+    }
+
+    /// Returns whether the output key may have changed.
+    fn derive_multisample(&mut self, render: &RenderState, outputs: &[Option<Scalar>; 8]) -> bool {
+        let (state, key) = (&render.multisample, &mut self.drawing.output);
+        let applies = state.applies(key.samples);
+        let has_alpha = applies && outputs[0] == Some(Scalar::Float);
+        let before = (key.alpha_to_one, key.shaded_samples, key.coverage);
+        key.alpha_to_one =
+            applies && state.alpha_to_one && self.device.capabilities().has(DeviceFeatures::ALPHA_TO_ONE);
+        key.shaded_samples = match () {
+            () if applies && self.drawing.uses.contains(Uses::SAMPLE_SHADING) => key.samples,
+            () if applies && state.shading => (state.min_shading * key.samples as f32).ceil() as u32,
+            () => 0,
+        };
+        let coverage = CoverageKey {
+            sample_mask: state.sample_mask(key.samples),
+            alpha_to_coverage: has_alpha && state.alpha_to_coverage,
+        };
+        if !self.device.dynamic.output {
+            key.coverage = coverage;
+        }
+        let changed = before != (key.alpha_to_one, key.shaded_samples, key.coverage);
+        if self.device.dynamic.output {
+            self.record_coverage_group(coverage);
+        }
+        changed
+    }
+
+    fn derive_output(&mut self, render: &RenderState, outputs: &[Option<Scalar>; 8]) {
+        let dirty = self.drawing.dirty;
+        let mut changed = dirty.contains(Dirty::FRAMEBUFFER);
+        if changed {
+            describe_targets(&mut self.drawing.output, &self.pass.targets);
+        }
+        if dirty.intersects(Dirty::FRAMEBUFFER | Dirty::MULTISAMPLE) {
+            changed |= self.derive_multisample(render, outputs);
+        }
+        if dirty.intersects(Dirty::FRAMEBUFFER | Dirty::BLEND) {
+            let blend = blend_key(&self.device, render, &self.pass.targets, outputs);
+            if self.device.dynamic.output {
+                self.record_blend_group(&blend);
+            } else {
+                (self.drawing.output.blend, changed) = (blend, true);
+            }
+        }
+        if changed {
+            self.pipelines.outputs.update(&mut self.drawing.id.output, &self.drawing.output);
+        }
+    }
+
+    pub(super) fn record_pipeline(
+        &mut self,
+        executable: ExecutableHandle,
+        state: DrawState,
+        topology: Topology,
+    ) -> GlResult {
+        let (code, drawing) = (&self.executables[executable].code, &mut self.drawing);
+        if (code.uses, code.color_outputs) != (drawing.uses, drawing.outputs) {
+            (drawing.uses, drawing.outputs) = (code.uses, code.color_outputs);
+            drawing.dirty |= Dirty::BLEND | Dirty::MULTISAMPLE | Dirty::VIEWPORT;
+        }
+        let (dirty, outputs) = (drawing.dirty, drawing.outputs);
+        if dirty.contains(Dirty::VERTEX_LAYOUT) {
+            drawing.input.topology = class_of(topology);
+            if !self.device.dynamic.vertex_input {
+                drawing.input.layouts.clear();
+                drawing.input.layouts.extend_from_slice(&state.bindings.vertex.layouts);
+            }
+            self.pipelines.inputs.update(&mut drawing.id.input, &drawing.input);
+        }
+        if dirty.intersects(Dirty::RASTER | Dirty::FRAMEBUFFER) {
+            self.derive_raster(state.render);
+        }
+        self.derive_output(state.render, &outputs);
+        let pipeline = self.pipeline(executable, self.drawing.id)?;
+        if self.drawing.recorded.pipeline.replace(pipeline) != Some(pipeline) {
+            self.end_capture();
+            record!(self, cmd_bind_pipeline(vk::PipelineBindPoint::GRAPHICS, pipeline));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,224 @@
+//! Records dynamic state. A value that the command buffer already has is not recorded again.
+
+use ash::vk;
+use galena_frontend::Dirty;
+use galena_frontend::backend::{DrawState, Topology};
+use galena_frontend::features::{MAX_DRAW_BUFFERS, MAX_VIEWPORTS};
+use galena_frontend::state::*;
+use galena_glsl::Uses;
+use smallvec::SmallVec;
+
+use crate::device::on;
+use crate::framebuffer::vulkan_rect;
+use crate::program::{BlendKey, CoverageKey, RasterKey};
+use crate::recorder::Recorder;
+
+pub(super) const DYNAMIC_STATE: Dirty = Dirty::FRAMEBUFFER
+    .union(Dirty::VIEWPORT)
+    .union(Dirty::RASTER)
+    .union(Dirty::DEPTH_STENCIL)
+    .union(Dirty::BLEND)
+    .union(Dirty::QUERIES);
+
+/// `None` is unknown.
+#[derive(Default)]
+pub(super) struct Recorded {
+    pub pipeline: Option<vk::Pipeline>,
+    pub provoking_vertex: Option<vk::ProvokingVertexModeEXT>,
+    topology: Option<Topology>,
+    restart: Option<bool>,
+    viewports: Option<SmallVec<[[f32; 6]; 1]>>,
+    scissors: Option<SmallVec<[Rect; 1]>>,
+    discard: Option<bool>,
+    cull_mode: Option<vk::CullModeFlags>,
+    front_face: Option<vk::FrontFace>,
+    line_width: Option<f32>,
+    line_stipple: Option<(u32, u16)>,
+    biased: Option<bool>,
+    bias: Option<[f32; 3]>,
+    depth_test: Option<bool>,
+    depth_write: Option<bool>,
+    depth_func: Option<CompareFunc>,
+    stencil_test: Option<bool>,
+    stencil_faces: [Option<StencilFace>; 2],
+    blend_color: Option<[f32; 4]>,
+    raster: Option<RasterKey>,
+    coverage: Option<(CoverageKey, u32)>,
+    logic_op: Option<Option<vk::LogicOp>>,
+    blend_enables: Option<([vk::Bool32; MAX_DRAW_BUFFERS], usize)>,
+    blend_equations: Option<([([vk::BlendFactor; 4], [vk::BlendOp; 2]); MAX_DRAW_BUFFERS], usize)>,
+    write_masks: Option<([vk::ColorComponentFlags; MAX_DRAW_BUFFERS], usize)>,
+}
+
+/// Notes `value` as recorded, and returns whether it differs from what was.
+#[inline]
+fn is_new<T: PartialEq + Clone>(recorded: &mut Option<T>, value: &T) -> bool {
+    let new = recorded.as_ref() != Some(value);
+    if new {
+        *recorded = Some(value.clone());
+    }
+    new
+}
+
+/// `set!(self.field = value => command(..))` records the command if the value, bound to `field`, is new.
+macro_rules! set {
+    ($recorder:ident.$field:ident = $value:expr => $($command:tt)+) => {{
+        let $field = $value;
+        if is_new(&mut $recorder.drawing.recorded.$field, &$field) {
+            record!($recorder, $($command)+);
+        }
+    }};
+}
+
+impl Recorder {
+    #[inline]
+    pub(super) fn record_assembly(&mut self, topology: Topology, restart: bool) {
+        set!(self.topology = topology => cmd_set_primitive_topology(vk::PrimitiveTopology::from_raw(topology as i32)));
+        set!(self.restart = restart => cmd_set_primitive_restart_enable(restart));
+    }
+
+    pub(super) fn record_dynamic_state(&mut self, state: DrawState) {
+        let (render, dirty) = (state.render, self.drawing.dirty);
+        if dirty.intersects(Dirty::FRAMEBUFFER | Dirty::VIEWPORT | Dirty::RASTER | Dirty::QUERIES) {
+            // Some devices count no generated primitives while discarding. An empty scissor discards as well.
+            let counts_anyway = on(self.device.support().generated.primitives_generated_query_with_rasterizer_discard);
+            let by_scissor = render.raster.discard
+                && !counts_anyway
+                && self.queries.counts_generated_primitives(&state.bindings.queries);
+            set!(self.discard = render.raster.discard && !by_scissor => cmd_set_rasterizer_discard_enable(discard));
+            self.record_viewports(&render.viewports, by_scissor);
+        }
+        if dirty.contains(Dirty::RASTER) {
+            self.record_raster(&render.raster, render.viewports.clip_origin);
+        }
+        if dirty.intersects(Dirty::FRAMEBUFFER | Dirty::DEPTH_STENCIL) {
+            self.record_depth_stencil(render.depth, &render.stencil);
+        }
+        if dirty.contains(Dirty::BLEND) {
+            set!(self.blend_color = render.blend.color => cmd_set_blend_constants(&blend_color));
+        }
+    }
+
+    fn record_viewports(&mut self, state: &Viewports, discard: bool) {
+        let count = if self.drawing.uses.contains(Uses::VIEWPORT_INDEX) { state.each.len() } else { 1 };
+        let (size, highest) = (self.pass.targets.size, self.device.limits().viewport_bounds_range[1]);
+        let (mut viewports, mut scissors) = (SmallVec::new(), SmallVec::new());
+        for viewport in &state.each[..count] {
+            let ([x, y, width, height], [near, far]) = (viewport.area, viewport.depth_range.map(|depth| depth as f32));
+            // Vulkan allows no empty viewport, and none that ends past its bounds.
+            let empty = discard || width <= 0.0 || height <= 0.0;
+            let [width, height] = if empty { [1.0; 2] } else { [width, height] };
+            let (x, y) = (x.min(highest - width), y.min(highest - height));
+            let (y, height) = if state.clip_origin == Origin::UpperLeft { (y + height, -height) } else { (y, height) };
+            viewports.push([x, y, width, height, near, far]);
+            scissors.push(Some(viewport.scissored(size)).filter(|area| !empty && !area.is_empty()).unwrap_or_default());
+        }
+        let vulkan_viewports = |all: &[[f32; 6]]| -> SmallVec<[_; MAX_VIEWPORTS]> {
+            all.iter()
+                .map(|&[x, y, width, height, min_depth, max_depth]| vk::Viewport {
+                    x,
+                    y,
+                    width,
+                    height,
+                    min_depth,
+                    max_depth,
+                })
+                .collect()
+        };
+        let vulkan_scissors =
+            |all: &[Rect]| -> SmallVec<[_; MAX_VIEWPORTS]> { all.iter().copied().map(vulkan_rect).collect() };
+        set!(self.viewports = viewports => cmd_set_viewport_with_count(&vulkan_viewports(&viewports)));
+        set!(self.scissors = scissors => cmd_set_scissor_with_count(&vulkan_scissors(&scissors)));
+    }
+
+    fn record_raster(&mut self, raster: &Raster, origin: Origin) {
+        let culled = match raster.cull_faces {
+            _ if !raster.cull => vk::CullModeFlags::NONE,
+            Faces::Front => vk::CullModeFlags::FRONT,
+            Faces::Back => vk::CullModeFlags::BACK,
+            Faces::Both => vk::CullModeFlags::FRONT_AND_BACK,
+        };
+        set!(self.cull_mode = culled => cmd_set_cull_mode(cull_mode));
+        // Vulkan names windings as seen with y down, and our images have y up.
+        let clockwise = (raster.front_face == Winding::CounterClockwise) == (origin == Origin::LowerLeft);
+        set!(self.front_face = vk::FrontFace::from_raw(clockwise.into()) => cmd_set_front_face(front_face));
+        let [thinnest, widest] = self.device.limits().line_width_range;
+        let antialiased = raster.line_smooth || self.pass.targets.samples > 1;
+        let width = if antialiased { raster.line_width } else { raster.line_width.round().max(1.0) };
+        set!(self.line_width = width.max(thinnest).min(widest) => cmd_set_line_width(line_width));
+        if on(self.device.support().lines.bresenham_lines) {
+            let LineStipple { factor, pattern, .. } = raster.line_stipple;
+            set!(self.line_stipple = (factor, pattern) => lines.cmd_set_line_stipple_ext(factor, pattern));
+        }
+        let offset = raster.polygon_offset;
+        set!(self.biased = [offset.fill, offset.line, offset.point][raster.polygon_mode() as usize] => cmd_set_depth_bias_enable(biased));
+        set!(self.bias = [offset.units, offset.clamp, offset.factor] => cmd_set_depth_bias(bias[0], bias[1], bias[2]));
+    }
+
+    fn record_depth_stencil(&mut self, depth: Depth, stencil: &Stencil) {
+        let compare = |func: CompareFunc| vk::CompareOp::from_raw(func as i32);
+        let tests_depth = depth.test && self.pass.targets.depth.is_some();
+        set!(self.depth_test = tests_depth => cmd_set_depth_test_enable(depth_test));
+        set!(self.depth_write = tests_depth && depth.write => cmd_set_depth_write_enable(depth_write));
+        set!(self.depth_func = depth.func => cmd_set_depth_compare_op(compare(depth_func)));
+        set!(self.stencil_test = stencil.test && self.pass.targets.stencil.is_some() => cmd_set_stencil_test_enable(stencil_test));
+        for (index, side) in [vk::StencilFaceFlags::FRONT, vk::StencilFaceFlags::BACK].into_iter().enumerate() {
+            let face = stencil.faces[index];
+            if is_new(&mut self.drawing.recorded.stencil_faces[index], &face) {
+                let [fail, pass, depth_fail] =
+                    [face.fail, face.pass, face.depth_fail].map(|op| vk::StencilOp::from_raw(op as i32));
+                record!(self, cmd_set_stencil_op(side, fail, pass, depth_fail, compare(face.func)));
+                record!(self, cmd_set_stencil_compare_mask(side, face.value_mask));
+                record!(self, cmd_set_stencil_write_mask(side, face.write_mask));
+                record!(self, cmd_set_stencil_reference(side, face.reference.clamp(0, 255) as u32));
+            }
+        }
+    }
+
+    pub(super) fn record_raster_group(&mut self, key: RasterKey) {
+        if is_new(&mut self.drawing.recorded.raster, &key) {
+            record!(self, dynamic2.cmd_set_patch_control_points_ext(key.patch_vertices));
+            record!(self, dynamic3.cmd_set_depth_clamp_enable_ext(key.depth_clamp.into()));
+            record!(self, dynamic3.cmd_set_depth_clip_negative_one_to_one_ext(key.negative_one_to_one.into()));
+            record!(self, dynamic3.cmd_set_provoking_vertex_mode_ext(key.provoking_vertex));
+            record!(self, dynamic3.cmd_set_polygon_mode_ext(key.polygon_mode));
+            record!(self, dynamic3.cmd_set_line_rasterization_mode_ext(key.line_mode));
+            record!(self, dynamic3.cmd_set_line_stipple_enable_ext(key.line_stipple.into()));
+        }
+    }
+
+    pub(super) fn record_coverage_group(&mut self, key: CoverageKey) {
+        let samples = self.drawing.output.samples;
+        if is_new(&mut self.drawing.recorded.coverage, &(key, samples)) {
+            record!(self, dynamic3.cmd_set_sample_mask_ext(vk::SampleCountFlags::from_raw(samples), &key.sample_mask));
+            record!(self, dynamic3.cmd_set_alpha_to_coverage_enable_ext(key.alpha_to_coverage.into()));
+        }
+    }
+
+    pub(super) fn record_blend_group(&mut self, key: &BlendKey) {
+        if is_new(&mut self.drawing.recorded.logic_op, &key.logic_op) {
+            record!(self, dynamic3.cmd_set_logic_op_enable_ext(key.logic_op.is_some().into()));
+            record!(self, dynamic2.cmd_set_logic_op_ext(key.logic_op.unwrap_or_default()));
+        }
+        let count = self.drawing.output.color_count.max(1);
+        set!(self.blend_enables = (key.targets.map(|target| target.enabled.into()), count)
+            => dynamic3.cmd_set_color_blend_enable_ext(0, count as u32, blend_enables.0.as_ptr()));
+        set!(self.write_masks = (key.targets.map(|target| target.write_mask), count)
+            => dynamic3.cmd_set_color_write_mask_ext(0, count as u32, write_masks.0.as_ptr()));
+        // While nothing blends, any equations will do.
+        let recorded = &self.drawing.recorded.blend_equations;
+        if key.targets.iter().all(|target| !target.enabled) && recorded.is_some_and(|(_, known)| known == count) {
+            return;
+        }
+        let equation = |([a, b, c, d], [color, alpha]): ([_; 4], [_; 2])| vk::ColorBlendEquationEXT {
+            src_color_blend_factor: a,
+            dst_color_blend_factor: b,
+            color_blend_op: color,
+            src_alpha_blend_factor: c,
+            dst_alpha_blend_factor: d,
+            alpha_blend_op: alpha,
+        };
+        set!(self.blend_equations = (key.targets.map(|target| (target.factors, target.operations)), count)
+            => dynamic3.cmd_set_color_blend_equation_ext(0, count as u32, blend_equations.0.map(equation).as_ptr()));
+    }
+}

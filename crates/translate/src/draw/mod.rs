@@ -1,0 +1,211 @@
+//! Draws and dispatches. A draw acts on the dirty bits; with none set, it only joins the queue of draws.
+
+mod derive;
+mod dynamic;
+mod queue;
+mod vertex;
+
+use std::sync::Arc;
+
+use ash::vk;
+use galena_frontend::backend::*;
+use galena_frontend::{Dirty, GlResult, invalid_operation};
+use galena_glsl::{Scalar, Uses};
+pub use vertex::vertex_format;
+
+use crate::batch::{Reason, Retired, Touch};
+use crate::feedback::Counters;
+use crate::program::{Executable, InputKey, OutputKey, PipelineId};
+use crate::recorder::Recorder;
+
+pub struct Drawing {
+    /// What the frontend has changed, and what must be recorded or touched again for reasons of the backend's own.
+    pub dirty: Dirty,
+    pub capture: Option<Counters>,
+    /// The topology and the indices of the last draw.
+    shape: Option<(Topology, Option<Indices>)>,
+    /// Those of the last executable.
+    uses: Uses,
+    outputs: [Option<Scalar>; 8],
+    input: InputKey,
+    output: OutputKey,
+    id: PipelineId,
+    recorded: dynamic::Recorded,
+    vertices: vertex::Bound,
+    queue: queue::Queue,
+}
+
+impl Default for Drawing {
+    fn default() -> Self {
+        Self {
+            dirty: Dirty::all(),
+            capture: None,
+            shape: None,
+            uses: Uses::empty(),
+            outputs: [None; _],
+            input: InputKey::default(),
+            output: OutputKey::default(),
+            id: PipelineId::default(),
+            recorded: Default::default(),
+            vertices: Default::default(),
+            queue: Default::default(),
+        }
+    }
+}
+
+const DESCRIPTORS: Dirty = Dirty::PROGRAM.union(Dirty::BUFFERS).union(Dirty::TEXTURES);
+const NO_EXECUTABLE: galena_frontend::GlError = invalid_operation("no program is in use");
+
+impl Recorder {
+    /// For a new command buffer, or after recording anything that binds a pipeline of its own.
+    pub fn forget_recorded_state(&mut self) {
+        self.drawing.dirty = Dirty::all();
+        self.drawing.recorded = Default::default();
+        self.drawing.vertices.forget();
+        self.forget_descriptors();
+    }
+
+    /// Notes the accesses of the state that is dirty. Returns whether any conflicts.
+    #[inline]
+    fn touch_draw(&mut self, executable: ExecutableHandle, bindings: &Bindings, call: &DrawCall) -> bool {
+        let (dirty, mut hazard) = (self.drawing.dirty, false);
+        if dirty.intersects(DESCRIPTORS) {
+            hazard |= self.touch_descriptors(executable, &bindings.resources);
+        }
+        if dirty.contains(Dirty::VERTEX_ARRAY) {
+            hazard |= self.touch_vertices(&bindings.vertex, call.indices);
+        }
+        match call.work {
+            Work::Direct(..) => {}
+            Work::Captured { counter, .. } => hazard |= self.touch_buffer(counter, Touch::Read, Dirty::empty()),
+            Work::Indirect { commands, count_from, .. } => {
+                for slice in [Some(commands), count_from].into_iter().flatten() {
+                    hazard |= self.touch_buffer(slice, Touch::Read, Dirty::empty());
+                }
+            }
+        }
+        if let Some(capture) = bindings.capture.as_ref().filter(|_| dirty.contains(Dirty::FEEDBACK)) {
+            hazard |= self.touch_capture(capture);
+        }
+        hazard | (!self.pass.is_open && self.touch_attachments())
+    }
+
+    /// On failure the dirty bits stay set, so the next draw starts again.
+    fn prepare(&mut self, state: DrawState, call: &DrawCall) -> GlResult {
+        let bindings = state.bindings;
+        let executable = bindings.resources.executable.ok_or(NO_EXECUTABLE)?;
+        if self.drawing.shape != Some((call.topology, call.indices)) {
+            self.note_shape(call);
+        }
+        if self.drawing.dirty.contains(Dirty::FRAMEBUFFER) {
+            self.select_targets(&bindings.targets, Reason::NewTargets);
+        }
+        if self.drawing.dirty.intersects(derive::PIPELINE_STATE) {
+            self.record_pipeline(executable, state, call.topology)?;
+        }
+        if self.drawing.dirty.contains(Dirty::FEEDBACK) {
+            self.end_capture();
+        }
+        if self.touch_draw(executable, bindings, call) {
+            self.close_pass(Reason::Hazard);
+            self.barrier();
+            self.touch_draw(executable, bindings, call);
+        }
+        if !self.pass.is_open {
+            self.begin_pass();
+        }
+
+        let dirty = self.drawing.dirty;
+        if dirty.intersects(Dirty::VERTEX_ARRAY | Dirty::VERTEX_LAYOUT) {
+            self.record_assembly(call.topology, call.indices.is_some_and(|indices| indices.restart));
+            self.record_vertices(&bindings.vertex, call.indices, dirty.contains(Dirty::VERTEX_LAYOUT))?;
+        }
+        let new_uniforms = dirty.intersects(Dirty::PROGRAM | Dirty::UNIFORMS);
+        if new_uniforms && self.record_uniforms(executable, &bindings.resources.uniforms)?
+            || dirty.intersects(DESCRIPTORS)
+        {
+            self.record_descriptors(executable, &bindings.resources, vk::PipelineBindPoint::GRAPHICS)?;
+        }
+        if dirty.contains(Dirty::QUERIES) {
+            self.end_query_segments();
+            self.begin_query_segments(&bindings.queries)?;
+        }
+        if dirty.intersects(dynamic::DYNAMIC_STATE) {
+            self.record_dynamic_state(state);
+        }
+        if let Some(capture) = bindings.capture.as_ref().filter(|_| dirty.contains(Dirty::FEEDBACK)) {
+            self.begin_capture(capture);
+        }
+        self.drawing.dirty = Dirty::empty();
+        Ok(())
+    }
+
+    fn note_shape(&mut self, call: &DrawCall) {
+        let old = self.drawing.shape.replace((call.topology, call.indices));
+        if old.is_none_or(|(topology, _)| topology != call.topology) {
+            self.drawing.dirty |= Dirty::VERTEX_LAYOUT;
+        }
+        if old.is_none_or(|(_, indices)| indices != call.indices) {
+            self.drawing.dirty |= Dirty::VERTEX_ARRAY;
+        }
+    }
+}
+
+impl DrawBackend for Recorder {
+    fn create_executable(&mut self, code: Arc<galena_glsl::Executable>) -> GlResult<ExecutableHandle> {
+        self.keep_budget()?;
+        let executable = Executable::new(&self.device, code)?;
+        Ok(self.executables.insert(executable))
+    }
+
+    fn destroy_executable(&mut self, handle: ExecutableHandle) {
+        let executable = Box::new(self.executables.remove(handle));
+        // Vulkan may give the next executable's objects the same handles.
+        self.drawing.recorded.pipeline = None;
+        self.drawing.dirty |= Dirty::PROGRAM;
+        self.forget_descriptors();
+        let last_use = if executable.has_run() { self.batches.epoch } else { 0 };
+        self.retire(last_use, Retired::Executable(executable));
+    }
+
+    fn draw(&mut self, state: DrawState, call: &DrawCall) -> GlResult {
+        self.drawing.dirty |= state.dirty;
+        let unchanged = self.drawing.dirty.is_empty() && self.drawing.shape == Some((call.topology, call.indices));
+        if !unchanged || !matches!(call.work, Work::Direct(..)) {
+            self.prepare(state, call)?;
+        }
+        self.queue_draw(call);
+        self.retire_filled_streams();
+        self.keep_budget()
+    }
+
+    fn dispatch(&mut self, resources: &ShaderResources, queries: &[QueryHandle], groups: Dispatch) -> GlResult {
+        let executable = resources.executable.ok_or(NO_EXECUTABLE)?;
+        self.begin_transfer(Reason::Dispatch, |recorder, _| {
+            let indirect = matches!(groups, Dispatch::Indirect(slice) if recorder.touch_buffer(slice, Touch::Read, Dirty::empty()));
+            indirect | recorder.touch_descriptors(executable, resources)
+        });
+        let pipeline = self.executables[executable].compiled;
+        record!(self, cmd_bind_pipeline(vk::PipelineBindPoint::COMPUTE, pipeline));
+        // Draws share the push constants, and the record of what was last bound.
+        self.drawing.dirty |= Dirty::PROGRAM;
+        self.forget_descriptors();
+        self.record_uniforms(executable, &resources.uniforms)?;
+        self.record_descriptors(executable, resources, vk::PipelineBindPoint::COMPUTE)?;
+        self.begin_query_segments(&self.queries.statistics_among(queries))?;
+        match groups {
+            Dispatch::Direct([x, y, z]) => record!(self, cmd_dispatch(x, y, z)),
+            Dispatch::Indirect(slice) => {
+                let (buffer, offset) = self.locate(slice);
+                record!(self, cmd_dispatch_indirect(buffer, offset));
+            }
+        }
+        self.end_query_segments();
+        self.keep_budget()
+    }
+
+    fn memory_barrier(&mut self) {
+        self.end_pass(Reason::MemoryBarrier);
+        self.barrier();
+    }
+}

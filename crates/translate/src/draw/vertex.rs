@@ -1,0 +1,147 @@
+//! Vertex formats, vertex buffers and the index buffer. Each input location has a Vulkan binding of its own.
+
+use ash::vk;
+use galena_frontend::backend::*;
+use galena_frontend::buffer::ByteRange;
+use galena_frontend::{Dirty, GlResult};
+use smallvec::SmallVec;
+
+use crate::batch::Touch;
+use crate::recorder::Recorder;
+
+/// Vulkan lists each family of formats in a regular order, so a format is found by counting from the family's first.
+pub fn vertex_format(format: VertexFormat) -> Option<vk::Format> {
+    use ComponentType::*;
+    use vk::Format as F;
+    let VertexFormat { kind, components, interpretation, bgra } = format;
+    let signed = i32::from(kind.is_signed());
+    let variant = match interpretation {
+        Interpretation::Normalized => signed,
+        Interpretation::Scaled => 2 + signed,
+        Interpretation::Integer => 4 + signed,
+        Interpretation::Long => return None,
+    };
+    let sized = |family: [F; 4]| family[usize::from(components - 1)];
+    let (first, step) = match kind {
+        UnsignedByte if bgra => (F::B8G8R8A8_UNORM, variant),
+        Int2101010 | UnsignedInt2101010 if bgra => (F::A2R10G10B10_UNORM_PACK32, variant),
+        Int2101010 | UnsignedInt2101010 => (F::A2B10G10R10_UNORM_PACK32, variant),
+        Byte | UnsignedByte => (sized([F::R8_UNORM, F::R8G8_UNORM, F::R8G8B8_UNORM, F::R8G8B8A8_UNORM]), variant),
+        Short | UnsignedShort => {
+            (sized([F::R16_UNORM, F::R16G16_UNORM, F::R16G16B16_UNORM, F::R16G16B16A16_UNORM]), variant)
+        }
+        Int | UnsignedInt if variant >= 4 => {
+            (sized([F::R32_UINT, F::R32G32_UINT, F::R32G32B32_UINT, F::R32G32B32A32_UINT]), signed)
+        }
+        HalfFloat | HalfFloatOes => {
+            (sized([F::R16_SFLOAT, F::R16G16_SFLOAT, F::R16G16B16_SFLOAT, F::R16G16B16A16_SFLOAT]), 0)
+        }
+        Float => (sized([F::R32_SFLOAT, F::R32G32_SFLOAT, F::R32G32B32_SFLOAT, F::R32G32B32A32_SFLOAT]), 0),
+        Float101111 => (F::B10G11R11_UFLOAT_PACK32, 0),
+        Int | UnsignedInt | Double | Fixed => return None,
+    };
+    Some(F::from_raw(first.as_raw() + step))
+}
+
+const MAX_LOCATIONS: usize = 32;
+
+/// What the command buffer has bound.
+#[derive(Default)]
+pub(super) struct Bound {
+    buffers: [vk::Buffer; MAX_LOCATIONS],
+    offsets: [u64; MAX_LOCATIONS],
+    sizes: [u64; MAX_LOCATIONS],
+    /// The value at each location that is bound to a constant.
+    constants: [Option<[u32; 4]>; MAX_LOCATIONS],
+    layouts: Option<Vec<VertexLayout>>,
+    indices: Option<(vk::Buffer, u64, IndexType)>,
+}
+
+impl Bound {
+    pub fn forget(&mut self) {
+        *self = Self::default();
+    }
+}
+
+impl Recorder {
+    #[inline]
+    pub(super) fn touch_vertices(&mut self, input: &VertexInput, indices: Option<Indices>) -> bool {
+        let mut hazard = false;
+        for source in &input.sources {
+            if let VertexSource::Buffer(slice) = *source {
+                hazard |= self.touch_buffer(slice, Touch::Read, Dirty::VERTEX_ARRAY);
+            }
+        }
+        let slice = indices.map(|indices| BufferSlice { buffer: indices.buffer, range: ByteRange::default() });
+        hazard | slice.is_some_and(|slice| self.touch_buffer(slice, Touch::Read, Dirty::VERTEX_ARRAY))
+    }
+
+    #[inline]
+    pub(super) fn record_vertices(
+        &mut self,
+        input: &VertexInput,
+        indices: Option<Indices>,
+        new_layouts: bool,
+    ) -> GlResult {
+        if new_layouts
+            && self.device.dynamic.vertex_input
+            && self.drawing.vertices.layouts.as_ref() != Some(&input.layouts)
+        {
+            self.record_layouts(&input.layouts);
+        }
+        let mut changed = 0u32;
+        for (location, source) in input.sources.iter().enumerate() {
+            let (constant, (buffer, offset), size) = match *source {
+                VertexSource::Buffer(slice) => (None, self.locate(slice), slice.range.size),
+                VertexSource::Constant(words) if self.drawing.vertices.constants[location] == Some(words) => continue,
+                VertexSource::Constant(words) => {
+                    let staged = self.stage(bytemuck::bytes_of(&words), 16)?;
+                    (Some(words), (staged.buffer, staged.offset), staged.size)
+                }
+            };
+            let bound = &mut self.drawing.vertices;
+            if (bound.buffers[location], bound.offsets[location], bound.sizes[location]) != (buffer, offset, size) {
+                (bound.buffers[location], bound.offsets[location], bound.sizes[location]) = (buffer, offset, size);
+                changed |= 1 << location;
+            }
+            bound.constants[location] = constant;
+        }
+        if changed != 0 {
+            let range = changed.trailing_zeros() as usize..changed.ilog2() as usize + 1;
+            record!(
+                self,
+                cmd_bind_vertex_buffers2(
+                    range.start as u32,
+                    &self.drawing.vertices.buffers[range.clone()],
+                    &self.drawing.vertices.offsets[range.clone()],
+                    Some(&self.drawing.vertices.sizes[range]),
+                    None,
+                )
+            );
+        }
+        if let Some(Indices { buffer, kind, .. }) = indices {
+            let memory = &self.buffers[buffer].memory;
+            let (buffer, offset) = (memory.buffer, memory.offset);
+            if self.drawing.vertices.indices.replace((buffer, offset, kind)) != Some((buffer, offset, kind)) {
+                let kind = [vk::IndexType::UINT8_EXT, vk::IndexType::UINT16, vk::IndexType::UINT32][kind as usize];
+                record!(self, cmd_bind_index_buffer(buffer, offset, kind));
+            }
+        }
+        Ok(())
+    }
+
+    fn record_layouts(&mut self, layouts: &[VertexLayout]) {
+        let largest_divisor = self.device.adapter.properties.divisor.max_vertex_attrib_divisor.max(1);
+        let (mut bindings, mut attributes) = (SmallVec::<[_; 8]>::new(), SmallVec::<[_; 8]>::new());
+        for (location, layout) in (0..).zip(layouts) {
+            let rate = if layout.divisor == 0 { vk::VertexInputRate::VERTEX } else { vk::VertexInputRate::INSTANCE };
+            let binding = vk::VertexInputBindingDescription2EXT::default().binding(location).stride(layout.stride);
+            bindings.push(binding.input_rate(rate).divisor(layout.divisor.clamp(1, largest_divisor)));
+            let attribute = vk::VertexInputAttributeDescription2EXT::default().location(location).binding(location);
+            attributes.push(attribute.format(vertex_format(layout.format).unwrap_or_default()));
+        }
+        let count = layouts.len() as u32;
+        record!(self, vertex_input.cmd_set_vertex_input_ext(count, bindings.as_ptr(), count, attributes.as_ptr()));
+        layouts.clone_into(self.drawing.vertices.layouts.get_or_insert_default());
+    }
+}

@@ -1,0 +1,109 @@
+//! Chooses memory types, and has `gpu-allocator` allocate from them.
+
+use std::cmp::Reverse;
+
+use ash::vk::{self, MemoryPropertyFlags as Flags};
+use galena_frontend::GlResult;
+use gpu_allocator::vulkan::{Allocation, AllocationCreateDesc, AllocationScheme, AllocatorCreateDesc};
+use gpu_allocator::{AllocationSizes, MemoryLocation};
+use parking_lot::Mutex;
+
+use crate::error::NO_MEMORY;
+use crate::{Adapter, AdapterKind, InitError};
+
+/// What memory is wanted for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Heap {
+    /// Fastest for the GPU. It is mappable only where all of the device's memory is.
+    Device,
+    /// Mappable and coherent, for the CPU to write. Reading it may be very slow.
+    Upload,
+    /// Mappable, and as fast to read as ordinary memory. It may not be coherent.
+    Cached,
+    /// Mappable and coherent, and cached if that can be had too.
+    Coherent,
+}
+
+impl Heap {
+    pub const ALL: [Self; 4] = [Self::Device, Self::Upload, Self::Cached, Self::Coherent];
+}
+
+/// A mappable window into a card's memory that is smaller than this is left to the Vulkan driver.
+const LARGE_WINDOW: u64 = 1 << 30;
+
+/// The memory types that can serve a heap, the best first.
+fn ranked_types(adapter: &Adapter, heap: Heap) -> Vec<(u32, Flags)> {
+    let memory = &adapter.properties.memory;
+    let ordinary = Flags::DEVICE_LOCAL | Flags::HOST_VISIBLE | Flags::HOST_COHERENT | Flags::HOST_CACHED;
+    let required = match heap {
+        Heap::Device => Flags::empty(),
+        Heap::Cached => Flags::HOST_VISIBLE,
+        Heap::Upload | Heap::Coherent => Flags::HOST_VISIBLE | Flags::HOST_COHERENT,
+    };
+    let mut types: Vec<_> = (0..).zip(memory.memory_types_as_slice()).collect();
+    types.retain(|(_, kind)| kind.property_flags.contains(required) && ordinary.contains(kind.property_flags));
+    types.sort_by_key(|(_, kind)| {
+        let has = |flags| kind.property_flags.contains(flags);
+        let large = memory.memory_heaps[kind.heap_index as usize].size >= LARGE_WINDOW;
+        let (local, cached, coherent) = (has(Flags::DEVICE_LOCAL), has(Flags::HOST_CACHED), has(Flags::HOST_COHERENT));
+        Reverse(match heap {
+            Heap::Device => [local, large, coherent == (adapter.kind != AdapterKind::Discrete)],
+            Heap::Upload => [large, local, cached],
+            Heap::Cached | Heap::Coherent => [cached, coherent, large],
+        })
+    });
+    types.into_iter().map(|(index, kind)| (index, kind.property_flags)).collect()
+}
+
+pub struct Allocator {
+    inner: Mutex<gpu_allocator::vulkan::Allocator>,
+    types: [Vec<(u32, Flags)>; Heap::ALL.len()],
+}
+
+impl Allocator {
+    pub fn new(instance: &ash::Instance, device: &ash::Device, adapter: &Adapter) -> Result<Self, InitError> {
+        const MIB: u64 = 1 << 20;
+        let sizes = AllocationSizes::new(8 * MIB, 8 * MIB)
+            .with_max_device_memblock_size(128 * MIB)
+            .with_max_host_memblock_size(32 * MIB);
+        let inner = gpu_allocator::vulkan::Allocator::new(&AllocatorCreateDesc {
+            instance: instance.clone(),
+            device: device.clone(),
+            physical_device: adapter.physical,
+            debug_settings: Default::default(),
+            buffer_device_address: false,
+            allocation_sizes: sizes,
+        });
+        let inner =
+            inner.map_err(|_| InitError::Failed("set up its memory", vk::Result::ERROR_INITIALIZATION_FAILED))?;
+        Ok(Self { inner: Mutex::new(inner), types: Heap::ALL.map(|heap| ranked_types(adapter, heap)) })
+    }
+
+    /// Tries each type that suits the heap in turn. Returns the properties of the one that had room.
+    pub fn allocate(
+        &self,
+        heap: Heap,
+        requirements: vk::MemoryRequirements,
+        linear: bool,
+    ) -> GlResult<(Allocation, Flags)> {
+        let mut allowed =
+            self.types[heap as usize].iter().filter(|(index, _)| requirements.memory_type_bits >> index & 1 != 0);
+        let allocated = allowed.find_map(|&(index, flags)| {
+            let description = AllocationCreateDesc {
+                name: "",
+                requirements: requirements.memory_type_bits(1 << index),
+                location: MemoryLocation::Unknown,
+                linear,
+                allocation_scheme: AllocationScheme::GpuAllocatorManaged,
+            };
+            Some((self.inner.lock().allocate(&description).ok()?, flags))
+        });
+        allocated.ok_or(NO_MEMORY)
+    }
+
+    pub fn free(&self, allocation: Allocation) {
+        if let Err(error) = self.inner.lock().free(allocation) {
+            log::error!("freeing device memory failed: {error}");
+        }
+    }
+}

@@ -1,0 +1,217 @@
+//! Slices of a few large `VkBuffer`s, in size classes, so that taking and returning one costs a push and a pop.
+
+use std::sync::Arc;
+
+use ash::vk;
+use galena_frontend::backend::DeviceFeatures;
+use galena_frontend::buffer::ByteRange;
+use galena_frontend::features::MAP_ALIGNMENT;
+use galena_frontend::{GlResult, ensure};
+use gpu_allocator::vulkan::Allocation;
+
+use super::{Heap, Slice};
+use crate::Device;
+use crate::batch::Reason;
+use crate::error::{NO_MEMORY, OrGl};
+use crate::recorder::Recorder;
+
+/// Small slices come in powers of two. From here on, each doubling has four classes, and each slice its own buffer.
+const LARGE: u64 = 1 << 18;
+const SLAB_BYTES: u64 = 1 << 18;
+/// Free memory beyond this goes back to the device.
+const SPARE_BYTES: u64 = 48 << 20;
+
+struct Block {
+    buffer: vk::Buffer,
+    allocation: Allocation,
+    list: usize,
+    slices_in_use: u32,
+}
+
+pub struct Pool {
+    device: Arc<Device>,
+    /// Every slice is aligned to this, which satisfies each use of a buffer.
+    granule: u64,
+    usage: vk::BufferUsageFlags,
+    blocks: Vec<Option<Block>>,
+    vacant_blocks: Vec<u32>,
+    /// By size class and then by heap.
+    free: Vec<Vec<Slice>>,
+    /// The size of the blocks with no slice in use.
+    spare_bytes: u64,
+}
+
+impl Pool {
+    pub fn new(device: &Arc<Device>) -> Self {
+        use vk::BufferUsageFlags as U;
+        let limits = device.limits();
+        let alignments = [
+            limits.min_uniform_buffer_offset_alignment,
+            limits.min_storage_buffer_offset_alignment,
+            limits.min_texel_buffer_offset_alignment,
+            limits.non_coherent_atom_size,
+        ];
+        let mut usage = U::TRANSFER_SRC | U::TRANSFER_DST | U::VERTEX_BUFFER | U::INDEX_BUFFER | U::INDIRECT_BUFFER;
+        usage |= U::UNIFORM_BUFFER | U::STORAGE_BUFFER | U::UNIFORM_TEXEL_BUFFER | U::STORAGE_TEXEL_BUFFER;
+        if device.capabilities().has(DeviceFeatures::TRANSFORM_FEEDBACK) {
+            usage |= U::TRANSFORM_FEEDBACK_BUFFER_EXT | U::TRANSFORM_FEEDBACK_COUNTER_BUFFER_EXT;
+        }
+        Self {
+            device: device.clone(),
+            granule: alignments.into_iter().fold(MAP_ALIGNMENT, u64::max),
+            usage,
+            blocks: Vec::new(),
+            vacant_blocks: Vec::new(),
+            free: vec![Vec::new(); 4 * 64 * Heap::ALL.len()],
+            spare_bytes: 0,
+        }
+    }
+
+    /// The free list for a request, and the size of its slices.
+    #[inline]
+    fn class(&self, heap: Heap, size: u64) -> (usize, u64) {
+        let power = size.max(self.granule).next_power_of_two();
+        let step = if power > LARGE { power / 8 } else { power };
+        let rounded = size.max(1).next_multiple_of(step);
+        let class = power.ilog2() as usize * 4 + ((power - rounded) / step) as usize;
+        (class * Heap::ALL.len() + heap as usize, rounded)
+    }
+
+    #[inline]
+    fn block(&mut self, index: u32) -> &mut Block {
+        self.blocks[index as usize].as_mut().expect("a block outlives its slices")
+    }
+
+    #[inline]
+    fn take(&mut self, list: usize) -> Option<Slice> {
+        let slice = self.free[list].pop()?;
+        let block = self.block(slice.block);
+        block.slices_in_use += 1;
+        if block.slices_in_use == 1 {
+            self.spare_bytes -= slice.size.max(SLAB_BYTES);
+        }
+        Some(slice)
+    }
+
+    /// The slice must be whole, and the GPU done with it.
+    #[inline]
+    pub fn give_back(&mut self, slice: Slice) {
+        let block = self.block(slice.block);
+        block.slices_in_use -= 1;
+        let (list, unused) = (block.list, block.slices_in_use == 0);
+        self.free[list].push(slice);
+        if unused {
+            self.spare_bytes += slice.size.max(SLAB_BYTES);
+        }
+    }
+
+    fn grow(&mut self, heap: Heap, list: usize, slice_size: u64) -> GlResult {
+        let (device, size) = (&self.device, slice_size.max(SLAB_BYTES));
+        let info = vk::BufferCreateInfo::default().size(size).usage(self.usage);
+        // SAFETY: the size is within the device's limit, which `allocate` checked.
+        let buffer = unsafe { device.raw.create_buffer(&info, None) }.or_gl()?;
+        // SAFETY: the buffer was just created.
+        let mut requirements = unsafe { device.raw.get_buffer_memory_requirements(buffer) };
+        requirements.alignment = requirements.alignment.max(self.granule);
+        // SAFETY: nothing has used the buffer.
+        let discard = |_: &_| unsafe { device.raw.destroy_buffer(buffer, None) };
+        let (allocation, flags) = device.allocator.allocate(heap, requirements, true).inspect_err(discard)?;
+        // SAFETY: the memory is only bound, flushed and invalidated, within this allocation.
+        let memory = unsafe { allocation.memory() };
+        // SAFETY: the allocation meets the buffer's requirements.
+        if let Err(error) = unsafe { device.raw.bind_buffer_memory(buffer, memory, allocation.offset()) }.or_gl() {
+            discard(&error);
+            device.allocator.free(allocation);
+            return Err(error);
+        }
+        let index = self.vacant_blocks.pop().unwrap_or_else(|| {
+            self.blocks.push(None);
+            self.blocks.len() as u32 - 1
+        });
+        let pointer = allocation.mapped_ptr().map(|pointer| pointer.cast());
+        let incoherent = pointer.is_some() && !flags.contains(vk::MemoryPropertyFlags::HOST_COHERENT);
+        let whole = Slice {
+            buffer,
+            offset: 0,
+            size,
+            pointer,
+            cached: flags.contains(vk::MemoryPropertyFlags::HOST_CACHED),
+            incoherent: incoherent.then_some((memory, allocation.offset())),
+            block: index,
+        };
+        self.blocks[index as usize] = Some(Block { buffer, allocation, list, slices_in_use: 0 });
+        self.free[list]
+            .extend((0..size / slice_size).rev().map(|at| whole.part(ByteRange::new(at * slice_size, slice_size))));
+        self.spare_bytes += size;
+        Ok(())
+    }
+
+    fn destroy_blocks(&mut self, mut doomed: impl FnMut(&Block) -> bool) {
+        for (index, slot) in (0..).zip(&mut self.blocks) {
+            if let Some(block) = slot.take_if(|block| doomed(block)) {
+                // SAFETY: no slice of the buffer is in use.
+                unsafe { self.device.raw.destroy_buffer(block.buffer, None) };
+                self.device.allocator.free(block.allocation);
+                self.vacant_blocks.push(index);
+            }
+        }
+    }
+
+    /// Returns unused blocks to the device, all of them or only if they have piled up.
+    pub fn trim(&mut self, always: bool) {
+        if always || self.spare_bytes > SPARE_BYTES {
+            self.destroy_blocks(|block| block.slices_in_use == 0);
+            self.free.iter_mut().for_each(|list| list.retain(|slice| self.blocks[slice.block as usize].is_some()));
+            self.spare_bytes = 0;
+        }
+    }
+}
+
+impl Drop for Pool {
+    fn drop(&mut self) {
+        self.destroy_blocks(|_| true);
+    }
+}
+
+impl Recorder {
+    /// A slice of at least `size` bytes. It never submits, so it is safe in the middle of recording a command.
+    #[inline]
+    pub fn allocate(&mut self, heap: Heap, size: u64) -> GlResult<Slice> {
+        if size <= LARGE
+            && let Some(slice) = self.pool.take(self.pool.class(heap, size).0)
+        {
+            return Ok(slice);
+        }
+        self.allocate_slowly(heap, size)
+    }
+
+    #[cold]
+    fn allocate_slowly(&mut self, heap: Heap, size: u64) -> GlResult<Slice> {
+        let properties = &self.device.adapter.properties;
+        let largest = properties.v13.max_buffer_size.min(properties.v11.max_memory_allocation_size).min(1 << 60);
+        ensure(size <= largest, NO_MEMORY)?;
+        let (list, rounded) = self.pool.class(heap, size);
+        self.release_finished();
+        if self.pool.free[list].is_empty() {
+            ensure(rounded <= largest, NO_MEMORY)?;
+            self.pool.grow(heap, list, rounded).or_else(|_| {
+                self.wait(self.batches.submitted(), Reason::OutOfMemory)?;
+                self.pool.trim(true);
+                self.pool.grow(heap, list, rounded)
+            })?;
+        }
+        self.pool.take(list).ok_or(NO_MEMORY)
+    }
+
+    /// Runs `attempt`, and if memory runs out, frees all that finishing the open batch can free and runs it again.
+    pub fn with_retry<T>(&mut self, mut attempt: impl FnMut(&mut Self) -> GlResult<T>) -> GlResult<T> {
+        match attempt(self) {
+            Err(NO_MEMORY) => {
+                self.wait(self.batches.epoch, Reason::OutOfMemory)?;
+                self.pool.trim(true);
+                attempt(self)
+            }
+            outcome => outcome,
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! The storage behind the frontend's handles.
+
+use std::marker::PhantomData;
+use std::ops::{Index, IndexMut};
+
+use galena_frontend::backend::*;
+
+pub trait Key: Copy {
+    fn new(position: u32) -> Self;
+    fn position(self) -> usize;
+}
+
+macro_rules! keys {
+    ($($handle:ident),*) => {$(
+        impl Key for $handle {
+            fn new(position: u32) -> Self {
+                Self(position)
+            }
+
+            #[inline]
+            fn position(self) -> usize {
+                self.0 as usize
+            }
+        }
+    )*};
+}
+keys!(BufferHandle, ImageHandle, ViewHandle, SamplerHandle, ExecutableHandle, QueryHandle);
+
+pub struct Table<K, T> {
+    slots: Vec<Option<T>>,
+    vacant: Vec<u32>,
+    key: PhantomData<K>,
+}
+
+impl<K, T> Default for Table<K, T> {
+    fn default() -> Self {
+        Self { slots: Vec::new(), vacant: Vec::new(), key: PhantomData }
+    }
+}
+
+const STALE: &str = "a handle is not used after it is destroyed";
+
+impl<K: Key, T> Table<K, T> {
+    pub fn insert(&mut self, value: T) -> K {
+        let position = self.vacant.pop().unwrap_or_else(|| {
+            self.slots.push(None);
+            self.slots.len() as u32 - 1
+        });
+        self.slots[position as usize] = Some(value);
+        K::new(position)
+    }
+
+    pub fn remove(&mut self, key: K) -> T {
+        let value = self.slots[key.position()].take().expect(STALE);
+        self.vacant.push(key.position() as u32);
+        value
+    }
+
+    pub fn keys(&self) -> Vec<K> {
+        let filled = self.slots.iter().enumerate().filter(|(_, slot)| slot.is_some());
+        filled.map(|(position, _)| K::new(position as u32)).collect()
+    }
+}
+
+impl<K: Key, T> Index<K> for Table<K, T> {
+    type Output = T;
+
+    #[inline]
+    fn index(&self, key: K) -> &T {
+        self.slots[key.position()].as_ref().expect(STALE)
+    }
+}
+
+impl<K: Key, T> IndexMut<K> for Table<K, T> {
+    #[inline]
+    fn index_mut(&mut self, key: K) -> &mut T {
+        self.slots[key.position()].as_mut().expect(STALE)
+    }
+}

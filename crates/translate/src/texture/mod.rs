@@ -1,0 +1,74 @@
+//! Images, their views, samplers, and transfers of texels.
+
+mod image;
+mod sampler;
+mod transfer;
+mod view;
+
+use ash::vk;
+use galena_formats::{Aspects, Format};
+use galena_frontend::GlResult;
+use galena_frontend::backend::*;
+pub use image::{Image, ImageMemory};
+pub use sampler::Samplers;
+pub use view::View;
+
+use crate::recorder::Recorder;
+
+pub fn vulkan_format(format: Format) -> vk::Format {
+    vk::Format::from_raw(format.vulkan_number())
+}
+
+pub fn vulkan_aspects(aspects: Aspects) -> vk::ImageAspectFlags {
+    vk::ImageAspectFlags::from_raw(aspects.bits().into())
+}
+
+impl ImageBackend for Recorder {
+    fn create_image(&mut self, desc: &ImageDesc) -> GlResult<ImageHandle> {
+        self.new_image(desc)
+    }
+
+    fn destroy_image(&mut self, image: ImageHandle) {
+        self.retire_image(image);
+    }
+
+    fn export_image(&mut self, image: ImageHandle) -> SharedImage {
+        SharedImage(self.images[image].memory.clone())
+    }
+
+    fn import_image(&mut self, image: &SharedImage) -> GlResult<ImageHandle> {
+        self.adopt_image(image)
+    }
+
+    fn view(&mut self, image: ImageHandle, desc: &ViewDesc) -> GlResult<ViewHandle> {
+        self.find_view(image, desc)
+    }
+
+    fn sampler(&mut self, desc: &SamplerDesc) -> GlResult<SamplerHandle> {
+        self.samplers.find(&self.device, desc)
+    }
+
+    fn write_image(&mut self, region: &ImageRegion, fill: &mut dyn FnMut(&mut [u8])) -> GlResult {
+        self.upload_texels(region, fill)?;
+        self.keep_budget()
+    }
+
+    fn read_image(&mut self, region: &ImageRegion, take: &mut dyn FnMut(&[u8])) -> GlResult {
+        self.download_texels(region, take)
+    }
+
+    fn copy_buffer_to_image(&mut self, source: BufferSlice, pitch: BufferPitch, region: &ImageRegion) -> GlResult {
+        self.unpack_from_buffer(source, pitch, region);
+        self.keep_budget()
+    }
+
+    fn copy_image_to_buffer(&mut self, region: &ImageRegion, destination: BufferSlice, pitch: BufferPitch) -> GlResult {
+        self.pack_to_buffer(region, destination, pitch);
+        self.keep_budget()
+    }
+
+    fn clear(&mut self, targets: &RenderTargets, clear: &Clear) -> GlResult {
+        self.clear_targets(targets, clear);
+        self.keep_budget()
+    }
+}

@@ -1,0 +1,63 @@
+//! Image views, made on demand and kept with their image.
+
+use ash::vk;
+use galena_formats::{Aspects, Component};
+use galena_frontend::GlResult;
+use galena_frontend::backend::*;
+
+use super::{vulkan_aspects, vulkan_format};
+use crate::error::OrGl;
+use crate::recorder::Recorder;
+
+#[derive(Clone, Copy)]
+pub struct View {
+    pub raw: vk::ImageView,
+    pub image: ImageHandle,
+}
+
+fn components(desc: &ViewDesc) -> vk::ComponentMapping {
+    use vk::ComponentSwizzle as S;
+    let [r, g, b, a] = desc.swizzle.0.map(|component| match component {
+        Component::Red => S::R,
+        Component::Green => S::G,
+        Component::Blue => S::B,
+        Component::Alpha => S::A,
+        Component::Zero => S::ZERO,
+        Component::One => S::ONE,
+    });
+    if desc.usage == ViewUse::Sampled { vk::ComponentMapping { r, g, b, a } } else { vk::ComponentMapping::default() }
+}
+
+impl Recorder {
+    pub(super) fn find_view(&mut self, handle: ImageHandle, desc: &ViewDesc) -> GlResult<ViewHandle> {
+        let image = &mut self.images[handle];
+        if let Some(&(_, view)) = image.views.iter().find(|(known, _)| known == desc) {
+            return Ok(view);
+        }
+        let mut usage = vk::ImageViewUsageCreateInfo::default().usage(match desc.usage {
+            ViewUse::Sampled => vk::ImageUsageFlags::SAMPLED,
+            ViewUse::Storage => vk::ImageUsageFlags::STORAGE,
+            ViewUse::Attachment if desc.aspects == Aspects::COLOR => vk::ImageUsageFlags::COLOR_ATTACHMENT,
+            ViewUse::Attachment => vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT,
+        });
+        let range = vk::ImageSubresourceRange {
+            aspect_mask: vulkan_aspects(desc.aspects),
+            base_mip_level: desc.first_level,
+            level_count: desc.levels,
+            base_array_layer: desc.first_layer,
+            layer_count: desc.layers,
+        };
+        let info = vk::ImageViewCreateInfo::default()
+            .image(image.memory.raw)
+            .view_type(vk::ImageViewType::from_raw(desc.kind as i32))
+            .format(vulkan_format(desc.format))
+            .components(components(desc))
+            .subresource_range(range)
+            .push_next(&mut usage);
+        // SAFETY: the frontend asks only for views that the image's format and shape allow.
+        let raw = unsafe { self.device.raw.create_image_view(&info, None) }.or_gl()?;
+        let view = self.views.insert(View { raw, image: handle });
+        image.views.push((*desc, view));
+        Ok(view)
+    }
+}
