@@ -1,0 +1,253 @@
+//! Function calls and overload resolution.
+
+use super::{Parser, keyword, scope::Entity};
+use crate::api::{Scalar, Stage};
+use crate::builtins::{self, Operation, Overload};
+use crate::diagnostic::{Result, ensure, fail};
+use crate::fold;
+use crate::ir::*;
+use crate::language::{self, gate};
+use crate::syntax::Symbol;
+use smallvec::SmallVec;
+
+/// How an argument reaches a parameter.
+#[derive(Clone, Copy, PartialEq)]
+enum Conversion {
+    Exact,
+    FloatToDouble,
+    IntegerToFloat,
+    IntegerToDouble,
+    Other,
+}
+
+impl Conversion {
+    fn is_better_than(self, other: Self) -> bool {
+        match self {
+            Self::Exact => other != Self::Exact,
+            Self::FloatToDouble => !matches!(other, Self::Exact | Self::FloatToDouble),
+            Self::IntegerToFloat => other == Self::IntegerToDouble,
+            _ => false,
+        }
+    }
+}
+
+type Conversions = SmallVec<[Conversion; 8]>;
+
+impl Parser<'_> {
+    pub(super) fn is_subroutine_uniform(&self, name: Symbol) -> bool {
+        matches!(self.scopes.lookup(name), Some(&Entity::Variable(id)) if matches!(self.unit[id].ty, Type::Subroutine(_)))
+    }
+
+    fn conversions(&self, parameters: &[Parameter], arguments: &[ExprId]) -> Option<Conversions> {
+        let conversion = |(parameter, &argument): (&Parameter, &ExprId)| {
+            let (from, to) = match parameter.direction {
+                _ if parameter.ty == *self.ty(argument) => return Some(Conversion::Exact),
+                Direction::In => (self.ty(argument), &parameter.ty),
+                Direction::Out => (&parameter.ty, self.ty(argument)),
+                Direction::InOut => return None,
+            };
+            self.converts(from, to).then_some(match (from.numeric()?.scalar, to.numeric()?.scalar) {
+                (Scalar::Float, Scalar::Double) => Conversion::FloatToDouble,
+                (_, Scalar::Float) => Conversion::IntegerToFloat,
+                (_, Scalar::Double) => Conversion::IntegerToDouble,
+                _ => Conversion::Other,
+            })
+        };
+        (parameters.len() == arguments.len()).then(|| parameters.iter().zip(arguments).map(conversion).collect())?
+    }
+
+    /// The index of the candidate that a call means.
+    fn resolve(
+        &self,
+        name: &str,
+        candidates: &[&[Parameter]],
+        arguments: &[ExprId],
+        first_builtin: usize,
+    ) -> Result<usize> {
+        let mut viable: Vec<(usize, Conversions)> = Vec::new();
+        for (index, parameters) in candidates.iter().enumerate() {
+            match self.conversions(parameters, arguments) {
+                Some(conversions) if conversions.iter().all(|&one| one == Conversion::Exact) => return Ok(index),
+                Some(conversions) => viable.push((index, conversions)),
+                None => {}
+            }
+        }
+        let beats = |a: &Conversions, b: &Conversions| {
+            a.iter().zip(b).any(|(x, &y)| x.is_better_than(y)) && !b.iter().zip(a).any(|(x, &y)| x.is_better_than(y))
+        };
+        let ranked = self.language.has(language::INT_TO_UINT);
+        let best = viable.iter().find(|a| viable.iter().all(|b| a.0 == b.0 || ranked && beats(&a.1, &b.1)));
+        // The overloads of a built-in function are listed with the narrowest types first.
+        if let Some(found) = best.or(viable.first().filter(|first| first.0 >= first_builtin)) {
+            return Ok(found.0);
+        }
+        let types = arguments.iter().map(|&argument| self.ty(argument).to_string()).collect::<Vec<_>>().join(", ");
+        ensure!(viable.is_empty(), self.at(), "the call `{name}({types})` is ambiguous");
+        if let Some(gate) = keyword::gate_of(name) {
+            self.require(gate, format_args!("`{name}`"))?;
+        }
+        fail!(
+            self.at(),
+            "there is no function `{name}({types})` in a {} shader in {}",
+            self.stage.name(),
+            self.language
+        )
+    }
+
+    pub(super) fn call(&mut self, symbol: Symbol) -> Result<ExprId> {
+        let (name, at) = (self.names[symbol].clone(), self.at());
+        let hidden = !matches!(self.scopes.lookup(symbol), None | Some(Entity::Function));
+        ensure!(!hidden || self.functions_have_own_names(), at, "`{name}` is not a function");
+        let mut arguments = self.arguments()?;
+        let declared = self.functions.get(&symbol).map_or(&[][..], Vec::as_slice);
+        // Before 1.30, declaring a function hides every built-in one of that name.
+        let hides_builtins = !declared.is_empty() && !self.language.since(130, 100);
+        let types: SmallVec<[&Type; 8]> = arguments.iter().map(|&argument| self.ty(argument)).collect();
+        let mut overloads =
+            if hides_builtins { Vec::new() } else { builtins::overloads(&name, &types, &self.context()) };
+        drop(types);
+        let candidates: Vec<&[Parameter]> = (declared.iter().map(|&id| &self.unit[id].signature.parameters[..]))
+            .chain(overloads.iter().map(|overload| &overload.parameters[..]))
+            .collect();
+        let chosen = self.resolve(&name, &candidates, &arguments, declared.len()).map_err(|mut error| {
+            error.at = at;
+            error
+        })?;
+        let Some(&function) = declared.get(chosen) else {
+            return self.builtin_call(&name, overloads.swap_remove(chosen - declared.len()), arguments);
+        };
+        let Signature { result, parameters, .. } = self.unit[function].signature.clone();
+        self.pass_to_user(&parameters, &mut arguments)?;
+        self.uses().functions.push(function);
+        self.node(ExprKind::Call(function, arguments), result)
+    }
+
+    pub(super) fn subroutine_call(&mut self, uniform: ExprId, signature: &Signature) -> Result<ExprId> {
+        let mut arguments = self.arguments()?;
+        self.resolve(&signature.name, &[&signature.parameters], &arguments, 1)?;
+        self.pass_to_user(&signature.parameters, &mut arguments)?;
+        self.uses().subroutine_types.push(signature.name.clone());
+        self.node(ExprKind::SubroutineCall(uniform, arguments), signature.result.clone())
+    }
+
+    fn pass_to_user(&mut self, parameters: &[Parameter], arguments: &mut [ExprId]) -> Result<()> {
+        for (parameter, &argument) in parameters.iter().zip(&*arguments) {
+            let dropped = self.unit.flags_of(argument) & (Flags::MEMORY - Flags::RESTRICT - parameter.flags);
+            let allowed = dropped.is_empty() || !parameter.ty.holds(Contents::IMAGE);
+            ensure!(allowed, self.at(), "passing this image would drop one of its memory qualifiers");
+        }
+        self.pass(parameters, arguments)
+    }
+
+    fn pass(&mut self, parameters: &[Parameter], arguments: &mut [ExprId]) -> Result<()> {
+        for (parameter, argument) in parameters.iter().zip(arguments) {
+            if parameter.direction != Direction::In {
+                self.check_writable(*argument)?;
+            }
+            if parameter.direction != Direction::Out {
+                *argument = self.coerce(*argument, &parameter.ty, "the argument")?;
+            }
+        }
+        Ok(())
+    }
+
+    fn builtin_call(&mut self, name: &str, overload: Overload, mut arguments: Vec<ExprId>) -> Result<ExprId> {
+        let written = arguments.clone();
+        self.pass(&overload.parameters, &mut arguments)?;
+        for (parameter, &argument) in overload.parameters.iter().zip(&arguments) {
+            let allowed = !parameter.constant || self.unit.constant(argument).is_some();
+            ensure!(allowed, self.at(), "this argument of `{name}` must be a constant expression");
+        }
+        let intrinsic = match overload.operation {
+            Operation::Intrinsic(intrinsic) => intrinsic,
+            Operation::Texture { op, projective, roles } => {
+                let operands = roles.into_iter().zip(arguments[1..].iter().copied()).collect();
+                let call = TextureCall { op, projective, sampler: arguments[0], operands };
+                self.check_texture_operands(&call)?;
+                return self.node(ExprKind::Texture(Box::new(call)), overload.result);
+            }
+        };
+        self.check_intrinsic(name, intrinsic, &written)?;
+        if intrinsic == Intrinsic::Ftransform {
+            let [matrix, vertex] =
+                ["gl_ModelViewProjectionMatrix", "gl_Vertex"].map(|name| self.builtin(&name.into(), None));
+            if let (Some(matrix), Some(vertex)) = (matrix, vertex) {
+                let (matrix, vertex) = (self.use_variable(matrix)?, self.use_variable(vertex)?);
+                return self.binary(BinaryOp::Multiply, matrix, vertex);
+            }
+        }
+        let constant = |&argument: &ExprId| Some((self.ty(argument).numeric()?, &self.unit.constant(argument)?[..]));
+        let constants: Option<Vec<_>> = arguments.iter().map(constant).collect();
+        match constants.and_then(|constants| fold::intrinsic(intrinsic, &constants, overload.result.numeric()?)) {
+            Some(value) => self.constant(overload.result, value),
+            None => self.node(ExprKind::Intrinsic(intrinsic, arguments), overload.result),
+        }
+    }
+
+    fn check_texture_operands(&self, call: &TextureCall) -> Result<()> {
+        for &(role, operand) in &call.operands {
+            let range = match role {
+                TextureOperand::Component => 0..=3,
+                TextureOperand::Offset if call.op != TextureOp::Gather => {
+                    self.limits.min_program_texel_offset..=self.limits.max_program_texel_offset
+                }
+                _ => continue,
+            };
+            for value in self.unit.constant(operand).into_iter().flat_map(|constant| constant.iter()) {
+                let value = value.int() as i32;
+                ensure!(range.contains(&value), self.at(), "{value} is outside {} to {}", range.start(), range.end());
+            }
+        }
+        Ok(())
+    }
+
+    /// The rules about built-in functions that their signatures do not express.
+    fn check_intrinsic(&mut self, name: &str, intrinsic: Intrinsic, arguments: &[ExprId]) -> Result<()> {
+        let at = self.at();
+        let root = arguments.first().and_then(|&first| self.unit.root(first)).map(|root| &self.unit[root]);
+        let flags = arguments.first().map_or(Flags::empty(), |&first| self.unit.flags_of(first));
+        let in_main = self.flow.function.is_some_and(|function| &*self.unit[function].signature.name == "main");
+        let always_reached = in_main && self.flow.conditions == 0 && !self.flow.after_return;
+        match intrinsic {
+            Intrinsic::Barrier if self.stage == Stage::TessControl => {
+                ensure!(always_reached, at, "`barrier` must be in `main`, outside control flow and before any return");
+            }
+            Intrinsic::Interlock(_) => {
+                ensure!(always_reached, at, "`{name}` must be in `main`, outside control flow and before any return");
+                self.unit.layout.interlock.get_or_insert(spirv::ExecutionMode::PixelInterlockOrderedEXT);
+            }
+            Intrinsic::EmitVertex | Intrinsic::EndPrimitive => {
+                let stream =
+                    arguments.first().and_then(|&stream| self.unit.constant(stream)).map_or(0, |value| value[0].int());
+                ensure!((0..self.limits.vertex_streams.into()).contains(&stream), at, "there is no stream {stream}");
+                if stream != 0 {
+                    self.unit.layout.modes |= Modes::STREAMS;
+                }
+            }
+            Intrinsic::InterpolateAt(_) => {
+                ensure!(
+                    root.is_some_and(|root| root.storage == Storage::In),
+                    at,
+                    "`{name}` can only be applied to an input"
+                );
+                if matches!(self.unit[arguments[0]].kind, ExprKind::Swizzle(..)) {
+                    self.require(gate!(440, 0), "interpolating a swizzle")?;
+                }
+            }
+            Intrinsic::Atomic(_) => {
+                let in_memory = root.is_some_and(|root| matches!(root.storage, Storage::Buffer | Storage::Shared));
+                ensure!(in_memory, at, "`{name}` can only be applied to a buffer variable or a shared variable");
+            }
+            Intrinsic::ImageLoad | Intrinsic::ImageStore | Intrinsic::ImageAtomic(_) => {
+                let (reads, writes) = (intrinsic != Intrinsic::ImageStore, intrinsic != Intrinsic::ImageLoad);
+                ensure!(!reads || !flags.contains(Flags::WRITEONLY), at, "`{name}` cannot read a `writeonly` image");
+                ensure!(!writes || !flags.contains(Flags::READONLY), at, "`{name}` cannot write a `readonly` image");
+                let format = root.and_then(|root| root.decor.format).filter(|_| reads && writes);
+                let single_word = format.is_none_or(|format| format.qualifier().starts_with("r32"));
+                ensure!(single_word, at, "`{name}` needs an image of format r32i, r32ui or r32f");
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,183 @@
+//! The types and descriptors of samplers and images, and the functions on images.
+
+use super::Emitter;
+use super::arithmetic::{INT, Index, UINT, Val, Vals};
+use super::builder::{Builder, Id};
+use super::descriptors::{Access, Request};
+use crate::api::{BindingKind, Dimension, ImageFormat, Numeric, Scalar, TextureSlot, TextureType};
+use crate::ir::{BinaryOp, Contents, ExprId, Flags, Intrinsic, Storage, Type};
+use spirv::{Capability, Dim, ImageOperands, Op, StorageClass};
+use std::ops::Range;
+
+/// `storage` is `Some` for an image, with its format if it has one.
+pub fn image_type(b: &mut Builder, ty: TextureType, storage: Option<Option<ImageFormat>>) -> Id {
+    use Capability::*;
+    let (dim, capabilities) = match ty.dimension {
+        Dimension::D1 => (Dim::Dim1D, Some([Sampled1D, Image1D])),
+        Dimension::D2 | Dimension::Rectangle => (Dim::Dim2D, None),
+        Dimension::D3 => (Dim::Dim3D, None),
+        Dimension::Cube => (Dim::DimCube, ty.arrayed.then_some([SampledCubeArray, ImageCubeArray])),
+        Dimension::Buffer => (Dim::DimBuffer, Some([SampledBuffer, ImageBuffer])),
+    };
+    capabilities.into_iter().for_each(|pair| b.capability(pair[usize::from(storage.is_some())]));
+    if storage.is_some() && ty.multisample {
+        b.capability(StorageImageMultisample);
+        if ty.arrayed {
+            b.capability(ImageMSArray);
+        }
+    }
+    let format = storage.flatten();
+    if format.is_some_and(|format| !is_basic(format)) {
+        b.capability(StorageImageExtendedFormats);
+    }
+    let format = format.map_or(spirv::ImageFormat::Unknown, ImageFormat::spirv);
+    let (scalar, usage) = (b.scalar(ty.scalar), 1 + u32::from(storage.is_some()));
+    b.raw_type(
+        Op::TypeImage,
+        &[scalar, dim as u32, ty.shadow.into(), ty.arrayed.into(), ty.multisample.into(), usage, format as u32],
+    )
+}
+
+fn is_basic(format: ImageFormat) -> bool {
+    use ImageFormat::*;
+    matches!(format, Rgba32f | Rgba16f | R32f | Rgba8 | Rgba8Snorm)
+        || matches!(format, Rgba32i | Rgba16i | Rgba8i | R32i | Rgba32ui | Rgba16ui | Rgba8ui | R32ui)
+}
+
+impl Emitter<'_> {
+    /// The slots of one type that this stage uses. They are one descriptor array.
+    pub(super) fn slot_range(
+        &self,
+        slots: &[TextureSlot],
+        ty: TextureType,
+        format: Option<ImageFormat>,
+    ) -> Option<Range<u32>> {
+        let belongs = |slot: &TextureSlot| slot.ty == ty && slot.format == format && slot.stages.has(self.stage.stage);
+        Some(slots.iter().position(belongs)? as u32..slots.iter().rposition(belongs)? as u32 + 1)
+    }
+
+    pub(super) fn element_of(&mut self, slot: Val, range: &Range<u32>) -> Index {
+        let element = match self.b.known(slot.id) {
+            Some(known) => self.b.word(known.wrapping_sub(range.start)),
+            None => self.b.with_constant(BinaryOp::Subtract, slot, range.start.into()),
+        };
+        self.b.index(element, Some(range.len() as u32))
+    }
+
+    /// A combined image sampler, or the image of a texel buffer.
+    pub(super) fn load_sampler(&mut self, request: Request, ty: TextureType) -> Id {
+        let image = image_type(&mut self.b, ty, None);
+        let element =
+            if ty.dimension == Dimension::Buffer { image } else { self.b.raw_type(Op::TypeSampledImage, &[image]) };
+        let (variable, path) = self.descriptor(request, |_| element);
+        let pointer = self.b.access(StorageClass::UniformConstant, element, variable, &path);
+        self.b.op(Op::Load, element, &[pointer])
+    }
+
+    pub(super) fn image_of(&mut self, sampler: Id, ty: TextureType) -> Id {
+        let image = image_type(&mut self.b, ty, None);
+        if ty.dimension == Dimension::Buffer { sampler } else { self.b.op(Op::Image, image, &[sampler]) }
+    }
+
+    pub(super) fn image_function(&mut self, intrinsic: Intrinsic, arguments: &[ExprId], result: &Type) -> Id {
+        let (unit, slots) = (self.scope.unit, &self.program.reflection.images);
+        let Type::Image(ty) = unit[arguments[0]].ty else { return 0 };
+        let values: Vals = arguments.iter().map(|&argument| self.numeric(argument)).collect();
+        // A parameter could be an image of any format.
+        let declared = unit.root(arguments[0]).map(|root| &unit[root]).filter(|root| root.storage == Storage::Uniform);
+        let mut formats: Vec<_> =
+            declared.map_or_else(|| slots.iter().map(|slot| slot.format).collect(), |root| vec![root.decor.format]);
+        formats.sort_unstable();
+        formats.dedup();
+        if matches!(intrinsic, Intrinsic::ImageAtomic(_)) {
+            formats.retain(|format| {
+                matches!(format, Some(ImageFormat::R32f | ImageFormat::R32i | ImageFormat::R32ui) | None)
+            });
+        }
+        let groups: Vec<_> =
+            formats.into_iter().filter_map(|format| Some((self.slot_range(slots, ty, format)?, format))).collect();
+        let mut selector = self.b.word(0);
+        for (index, (range, _)) in (0..).zip(&groups).skip(1) {
+            let (reached, index) =
+                (self.b.with_constant(BinaryOp::GreaterEqual, values[0], range.start.into()), self.b.word(index));
+            selector = self.b.select(reached, index, selector);
+        }
+        let cases: Vec<u32> = (0..groups.len() as u32).collect();
+        self.dispatch(selector, &cases, result, |emitter, case| {
+            let (range, format) = &groups[case as usize];
+            emitter.image_instruction(intrinsic, ty, *format, range, &values)
+        })
+    }
+
+    fn image_instruction(
+        &mut self,
+        intrinsic: Intrinsic,
+        ty: TextureType,
+        format: Option<ImageFormat>,
+        range: &Range<u32>,
+        values: &[Val],
+    ) -> Id {
+        let access = match intrinsic {
+            Intrinsic::ImageLoad => Access::Read,
+            Intrinsic::ImageStore => Access::Write,
+            Intrinsic::ImageAtomic(_) => Access::ReadWrite,
+            _ => Access::Query,
+        };
+        // Vulkan wants a format for an atomic operation, and only one is possible.
+        let single_word =
+            [(Scalar::Float, ImageFormat::R32f), (Scalar::Int, ImageFormat::R32i), (Scalar::Uint, ImageFormat::R32ui)];
+        let implied = single_word
+            .into_iter()
+            .find(|entry| entry.0 == ty.scalar && access == Access::ReadWrite)
+            .map(|entry| entry.1);
+        let format = format.or(implied);
+        let images = self
+            .stage
+            .variables(Storage::Uniform)
+            .map(|entry| &entry.1.variable)
+            .filter(|variable| variable.ty.holds(Contents::IMAGE));
+        let memory = images.fold(Flags::empty(), |all, variable| all | variable.decor.flags) - Flags::RESTRICT;
+        let kind =
+            BindingKind::Image { program: self.program_index, first_slot: range.start, ty, format, writes: false };
+        let request = Request {
+            kind,
+            count: range.len() as u32,
+            element: self.element_of(values[0], range),
+            view: ty.scalar,
+            access,
+            memory,
+        };
+        let element = image_type(&mut self.b, ty, Some(format));
+        let (variable, path) = self.descriptor(request, |_| element);
+        let pointer = self.b.access(StorageClass::UniformConstant, element, variable, &path);
+        let (address, data) = values[1..].split_at((1 + usize::from(ty.multisample)).min(values.len() - 1));
+        if let Intrinsic::ImageAtomic(op) = intrinsic {
+            let (scalar, sample) =
+                (self.b.scalar(ty.scalar), address.get(1).copied().unwrap_or_else(|| self.b.filled(UINT, 0.0)));
+            let texel_type = self.b.pointer(StorageClass::Image, scalar);
+            let texel = self.b.op(Op::ImageTexelPointer, texel_type, &[pointer, address[0].id, sample.id]);
+            return self.atomic(op, texel, Numeric::vector(ty.scalar, 1), data).id;
+        }
+        let b = &mut self.b;
+        let mut operands = vec![b.op(Op::Load, element, &[pointer])];
+        operands.extend(address.first().into_iter().chain(data).map(|value| value.id));
+        operands.extend(address.get(1).into_iter().flat_map(|sample| [ImageOperands::SAMPLE.bits(), sample.id]));
+        match access {
+            Access::Query => b.capability(Capability::ImageQuery),
+            Access::Read if format.is_none() => b.capability(Capability::StorageImageReadWithoutFormat),
+            Access::Write if format.is_none() => b.capability(Capability::StorageImageWriteWithoutFormat),
+            _ => {}
+        }
+        match intrinsic {
+            Intrinsic::ImageLoad => b.value(Op::ImageRead, Numeric::vector(ty.scalar, 4), &operands).id,
+            Intrinsic::ImageSize => {
+                b.value(Op::ImageQuerySize, Numeric::vector(Scalar::Int, ty.size_components()), &operands).id
+            }
+            Intrinsic::ImageSamples => b.value(Op::ImageQuerySamples, INT, &operands).id,
+            _ => {
+                b.effect(Op::ImageWrite, &operands);
+                0
+            }
+        }
+    }
+}

@@ -1,0 +1,237 @@
+//! Joins shaders into a program, checks that they agree, and gives every resource its place.
+//!
+//! No IR is copied: a linked stage is its shaders, with tables that say which global or function each name means.
+
+mod attributes;
+mod blocks;
+mod feedback;
+mod functions;
+mod globals;
+mod interface;
+mod program_interface;
+mod resource_limits;
+mod stage;
+mod subroutines;
+mod uniforms;
+mod varyings;
+mod walk;
+
+pub(crate) use interface::{Leaf, leaves, vector_count};
+
+use crate::api::{Api, LinkOptions, Options, Outcome, Reflection, Stage, StageMask};
+use crate::compile::Shader;
+use crate::ir::{Builtin, Function, FunctionId, Origin, StageLayout, Storage, Unit, Variable};
+use crate::language::Language;
+use std::sync::Arc;
+
+type Result<T> = std::result::Result<T, String>;
+
+/// Returns a link error unless the condition holds.
+macro_rules! check {
+    ($condition:expr, $($message:tt)*) => {{
+        let holds: bool = $condition;
+        if !holds {
+            return Err(format!($($message)*));
+        }
+    }};
+}
+
+use check;
+
+/// A linked program.
+#[derive(Debug, Default)]
+pub struct Program {
+    pub reflection: Reflection,
+    /// In pipeline order.
+    pub(crate) stages: Vec<LinkedStage>,
+    /// What transform feedback takes from the last vertex stage.
+    pub(crate) captures: Vec<Capture>,
+}
+
+#[derive(Debug)]
+pub(crate) struct LinkedStage {
+    pub stage: Stage,
+    /// The highest version among its shaders.
+    pub language: Language,
+    pub origin: Origin,
+    pub units: Vec<LinkedUnit>,
+    pub globals: Vec<Global>,
+    pub main: FunctionRef,
+    pub layout: StageLayout,
+    /// The functions that implement a subroutine type, each with its index.
+    pub subroutines: Vec<(FunctionRef, u32)>,
+}
+
+#[derive(Debug)]
+pub(crate) struct LinkedUnit {
+    pub unit: Arc<Unit>,
+    /// Indexed by `VarId`: the stage's global that a variable is, unless it is local.
+    pub globals: Vec<Option<usize>>,
+    /// Indexed by `FunctionId`: where the function is defined.
+    pub definitions: Vec<Option<FunctionRef>>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct FunctionRef {
+    pub unit: usize,
+    pub index: u32,
+}
+
+/// A global variable of a stage: all of its declarations merged, with every array sized.
+#[derive(Debug)]
+pub(crate) struct Global {
+    pub variable: Variable,
+    /// Whether `main` can reach a use of it.
+    pub active: bool,
+    /// For a block, whether `main` can reach a use of each member.
+    pub active_members: Vec<bool>,
+    pub home: Home,
+}
+
+/// Where linking has put a global.
+#[derive(Clone, Debug, Default)]
+pub(crate) enum Home {
+    #[default]
+    Nowhere,
+    /// `slots` has the first slot of each sampler or image that it names; all elements of one follow each other.
+    DefaultBlock {
+        offset: u32,
+        slots: Vec<u32>,
+    },
+    Block {
+        first: u32,
+    },
+    Attribute {
+        slot: u32,
+    },
+    Color {
+        location: u32,
+        index: u32,
+    },
+}
+
+/// One vector of an output that goes to a feedback buffer.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Capture {
+    pub global: usize,
+    pub leaf: u32,
+    pub buffer: u32,
+    pub offset: u32,
+}
+
+impl LinkedStage {
+    pub fn function(&self, function: FunctionRef) -> &Function {
+        &self.units[function.unit].unit[FunctionId(function.index)]
+    }
+
+    /// The globals of one storage class, with their indices.
+    pub fn variables(&self, storage: Storage) -> impl Iterator<Item = (usize, &Global)> + Clone {
+        self.globals.iter().enumerate().filter(move |entry| entry.1.variable.storage == storage)
+    }
+
+    pub fn builtin(&self, builtin: Builtin, storage: Storage) -> Option<(usize, &Global)> {
+        self.variables(storage).find(|entry| entry.1.variable.builtin == Some(builtin))
+    }
+
+    pub fn writes(&self, builtin: Builtin) -> bool {
+        self.builtin(builtin, Storage::Out).is_some_and(|found| found.1.variable.written)
+    }
+}
+
+impl Program {
+    pub(crate) fn stage(&self, stage: Stage) -> Option<&LinkedStage> {
+        self.stages.iter().find(|linked| linked.stage == stage)
+    }
+
+    /// The last stage before rasterization, which is the one that feedback captures.
+    pub(crate) fn last_vertex_stage(&self) -> Option<&LinkedStage> {
+        self.stages
+            .iter()
+            .rfind(|linked| matches!(linked.stage, Stage::Vertex | Stage::TessEvaluation | Stage::Geometry))
+    }
+}
+
+/// Links shaders into a program. Generated shaders link under `Options::default()`.
+pub fn link(shaders: &[&Shader], link: &LinkOptions, options: &Options) -> Outcome<Arc<Program>> {
+    match crate::limits::with_stack(|| link_program(shaders, link, options)) {
+        Ok(program) => Outcome { value: Some(Arc::new(program)), log: String::new() },
+        Err(message) => Outcome { value: None, log: format!("error: {message}\n") },
+    }
+}
+
+fn link_program(shaders: &[&Shader], link: &LinkOptions, options: &Options) -> Result<Program> {
+    let mut program = Program::default();
+    program.reflection.separable = link.separable;
+    program.reflection.feedback.mode = link.feedback_mode;
+    program.reflection.stages = shaders.iter().map(|shader| shader.stage().mask()).collect();
+    program.reflection.es = shaders.iter().any(|shader| shader.0.language.es);
+    check_stages(shaders, &program.reflection, options)?;
+    for stage in program.reflection.stages.stages() {
+        let units: Vec<Arc<Unit>> =
+            shaders.iter().filter(|shader| shader.stage() == stage).map(|shader| shader.0.clone()).collect();
+        let linked = stage::link(stage, units, options)
+            .map_err(|message| format!("in the {} stage, {message}", stage.name()))?;
+        stage::reflect(&linked, &mut program.reflection);
+        program.stages.push(linked);
+    }
+    let shared = globals::merge_stages(&mut program.stages)?;
+    for pair in program.stages.windows(2) {
+        varyings::check_pair(&pair[0], &pair[1], options)?;
+    }
+    for stage in &mut program.stages {
+        varyings::check_stage(stage, &options.limits)?;
+        attributes::assign(stage, link, &options.limits)?;
+    }
+    uniforms::assign(&mut program, &shared, &options.limits)?;
+    blocks::assign(&mut program, &shared, &options.limits)?;
+    subroutines::assign(&mut program, &options.limits)?;
+    feedback::assign(&mut program, link, &options.limits)?;
+    program_interface::reflect(&mut program);
+    resource_limits::check_all(&program, &options.limits)?;
+    if shaders.iter().any(|shader| shader.is_spirv()) {
+        program_interface::forget_names(&mut program.reflection);
+    }
+    Ok(program)
+}
+
+fn check_stages(shaders: &[&Shader], reflection: &Reflection, options: &Options) -> Result<()> {
+    let Some(first) = shaders.first() else {
+        check!(options.api == Api::Compatibility, "the program has no shaders");
+        return Ok(());
+    };
+    let stages = reflection.stages;
+    for shader in shaders {
+        let (a, b) = (first.0.language, shader.0.language);
+        check!(a.es == b.es && (!a.es || (a.version == 100) == (b.version == 100)), "{a} cannot be linked with {b}");
+        check!(first.is_spirv() == shader.is_spirv(), "SPIR-V cannot be linked with GLSL");
+    }
+    let one_each = shaders.len() == stages.bits().count_ones() as usize;
+    check!(one_each || !first.is_spirv(), "a stage can have only one SPIR-V shader");
+    check!(
+        !stages.has(Stage::Compute) || stages == StageMask::COMPUTE,
+        "a compute shader cannot be linked with other stages"
+    );
+    if reflection.separable || stages == StageMask::COMPUTE {
+        return Ok(());
+    }
+    let middle = StageMask::TESS_CONTROL | StageMask::TESS_EVALUATION | StageMask::GEOMETRY;
+    check!(
+        stages.has(Stage::Vertex) || !stages.intersects(middle),
+        "tessellation and geometry shaders need a vertex shader"
+    );
+    check!(
+        stages.has(Stage::TessEvaluation) || !stages.has(Stage::TessControl),
+        "a control shader needs an evaluation shader"
+    );
+    if options.api == Api::Es || reflection.es {
+        check!(
+            stages.contains(StageMask::VERTEX | StageMask::FRAGMENT),
+            "the program needs a vertex and a fragment shader"
+        );
+        check!(
+            stages.has(Stage::TessControl) || !stages.has(Stage::TessEvaluation),
+            "an evaluation shader needs a control shader"
+        );
+    }
+    Ok(())
+}
