@@ -10,6 +10,7 @@
 mod error;
 
 mod batch;
+mod blit;
 mod buffer;
 mod device;
 mod draw;

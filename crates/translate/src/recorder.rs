@@ -7,6 +7,7 @@ use galena_frontend::backend::*;
 
 use crate::Device;
 use crate::batch::{Batches, Reason};
+use crate::blit::BlitPipelines;
 use crate::buffer::Buffer;
 use crate::draw::Drawing;
 use crate::framebuffer::Pass;
@@ -27,6 +28,7 @@ pub struct Recorder {
     pub samplers: Samplers,
     pub executables: Table<ExecutableHandle, Executable>,
     pub pipelines: Pipelines,
+    pub blits: BlitPipelines,
     pub descriptors: Descriptors,
     pub queries: Queries,
     pub pass: Pass,
@@ -45,6 +47,7 @@ impl Recorder {
             samplers: Samplers::default(),
             executables: Table::default(),
             pipelines: Pipelines::default(),
+            blits: BlitPipelines::default(),
             descriptors: Descriptors::default(),
             queries: Queries::default(),
             pass: Pass::default(),
@@ -86,6 +89,7 @@ impl Drop for Recorder {
         self.release_all_retired();
         self.samplers.destroy(&self.device);
         self.pipelines.destroy(&self.device);
+        self.blits.destroy(&self.device);
         self.descriptors.destroy(&self.device);
         self.queries.destroy(&self.device);
     }

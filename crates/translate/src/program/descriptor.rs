@@ -158,7 +158,7 @@ impl Recorder {
         })
     }
 
-    fn allocate_set(&mut self, layout: vk::DescriptorSetLayout) -> GlResult<vk::DescriptorSet> {
+    pub fn allocate_set(&mut self, layout: vk::DescriptorSetLayout) -> GlResult<vk::DescriptorSet> {
         let layouts = [layout];
         let allocate = |device: &Device, pool: &SetPool| {
             let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool.0).set_layouts(&layouts);

@@ -68,7 +68,8 @@ impl ImageBackend for Recorder {
     }
 
     fn clear(&mut self, targets: &RenderTargets, clear: &Clear) -> GlResult {
-        self.clear_targets(targets, clear);
+        let rest = self.clear_masked(targets, clear)?;
+        self.clear_targets(targets, &rest);
         self.keep_budget()
     }
 }

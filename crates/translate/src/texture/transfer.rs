@@ -38,7 +38,7 @@ impl Recorder {
         )
     }
 
-    fn buffer_image_copy(
+    pub fn buffer_image_copy(
         &self,
         region: &ImageRegion,
         buffer_offset: u64,

@@ -29,6 +29,14 @@ fn components(desc: &ViewDesc) -> vk::ComponentMapping {
 }
 
 impl Recorder {
+    /// The image and the description that a view was made from.
+    pub fn view_origin(&self, view: ViewHandle) -> (ImageHandle, ViewDesc) {
+        let image = self.views[view].image;
+        let (desc, _) =
+            self.images[image].views.iter().find(|&&(_, known)| known == view).expect("an image lists its views");
+        (image, *desc)
+    }
+
     pub(super) fn find_view(&mut self, handle: ImageHandle, desc: &ViewDesc) -> GlResult<ViewHandle> {
         let image = &mut self.images[handle];
         if let Some(&(_, view)) = image.views.iter().find(|(known, _)| known == desc) {
