@@ -1,4 +1,7 @@
 //! Internal to Galena: the shared library that libglvnd loads, and the whole of the C boundary.
 
 mod current;
+mod egl;
 mod gl;
+mod glx;
+mod platform;

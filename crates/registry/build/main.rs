@@ -11,11 +11,13 @@ use model::{Extension, Registry};
 /// Extensions without commands that the `khronos_api` copy of the registry lacks.
 const LATER_EXTENSIONS: &[&str] = &[
     "GL_ATI_texture_compression_3dc",
+    "GL_EXT_EGL_sync",
     "GL_EXT_demote_to_helper_invocation",
     "GL_EXT_shader_samples_identical",
     "GL_EXT_texture_query_lod",
     "GL_EXT_texture_shadow_lod",
     "GL_INTEL_shader_atomic_float_minmax",
+    "GL_OES_EGL_sync",
 ];
 
 /// Parts of the names of commands that are the same as the one without their suffix, though the registry is silent.

@@ -22,5 +22,6 @@ mod query;
 mod recorder;
 mod table;
 mod texture;
+pub mod window;
 
 pub use device::{Adapter, AdapterKind, Device, InitError, Instance};

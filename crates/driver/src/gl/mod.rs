@@ -8,6 +8,7 @@ mod attribute;
 mod buffer;
 mod debug;
 mod draw;
+mod egl_image;
 mod feedback;
 mod framebuffer;
 mod get;
@@ -41,6 +42,7 @@ const TOPICS: &[&[Implementation]] = &[
     buffer::COMMANDS,
     debug::COMMANDS,
     draw::COMMANDS,
+    egl_image::COMMANDS,
     feedback::COMMANDS,
     framebuffer::COMMANDS,
     get::COMMANDS,

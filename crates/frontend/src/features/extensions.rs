@@ -370,6 +370,12 @@ table! {
     OES_texture_view: es(3, 1);
     SGIS_generate_mipmap: compat;
 
+    // In no version: EGL
+    EXT_EGL_image_storage: desktop | es(3, 0);
+    EXT_EGL_sync: desktop;
+    OES_EGL_image: all;
+    OES_EGL_sync: es;
+
     // In no version: shaders and programs
     ARB_parallel_shader_compile: desktop;
     EXT_separate_shader_objects: es(2, 0);

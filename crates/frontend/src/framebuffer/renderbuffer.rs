@@ -93,7 +93,8 @@ impl Context {
         )?;
         let shape =
             Shape { samples: self.round_samples(internal, samples)?, ..self.shape(internal, [width, height, 1])? };
-        if self.shared.textures.renderbuffers[&renderbuffer].shape == Some(shape) {
+        let old = self.shared.textures.renderbuffers[&renderbuffer].image.as_ref();
+        if old.is_some_and(|image| image.shape == shape && !image.storage.is_shared()) {
             return Ok(());
         }
         let image = (!shape.is_empty()).then(|| Image::new(&mut self.shared, shape)).transpose()?;

@@ -4,6 +4,7 @@
 //! attaches, reads, copies and clears them all.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use galena_formats::{Aspects, Format, InternalFormat, Swizzle};
 use parking_lot::Mutex;
@@ -20,6 +21,8 @@ pub struct Storage {
     pub desc: ImageDesc,
     /// Where the device holds a compressed format decoded: the blocks of each level, since programs can ask for them.
     pub(crate) blocks: Mutex<FxHashMap<u32, Vec<u8>>>,
+    /// An EGL image has it too, so an image that is specified again must not reuse it.
+    pub(super) is_shared: AtomicBool,
 }
 
 impl Storage {
@@ -29,7 +32,11 @@ impl Storage {
     }
 
     pub fn adopt(shared: &Shared, handle: ImageHandle, desc: ImageDesc) -> Arc<Self> {
-        Arc::new(Self { image: shared.own(handle), desc, blocks: Mutex::default() })
+        Arc::new(Self { image: shared.own(handle), desc, blocks: Mutex::default(), is_shared: AtomicBool::new(false) })
+    }
+
+    pub(crate) fn is_shared(&self) -> bool {
+        self.is_shared.load(Ordering::Relaxed)
     }
 
     pub fn handle(&self) -> ImageHandle {

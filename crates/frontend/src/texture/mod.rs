@@ -8,6 +8,7 @@ mod clear;
 mod compressed;
 mod copy;
 mod copy_image;
+mod external;
 mod format;
 mod format_query;
 mod image;
@@ -28,6 +29,7 @@ mod texels;
 pub use argument::Argument;
 pub use bind::{Unit, Which};
 pub use copy_image::CopyEnd;
+pub use external::{ExportError, ExternalImage, ImageSource};
 pub(crate) use format::Channel;
 pub use format::storage_format;
 use galena_formats::NumericClass;
@@ -56,6 +58,7 @@ pub struct TextureObjects {
     pub renderbuffers: Objects<Renderbuffer>,
     /// What incomplete textures sample as, by target, class and whether the sampler compares.
     stand_ins: FxHashMap<(Target, NumericClass, bool), (Image, Descriptor)>,
+    shared_storages: external::SharedStorages,
     last_stamp: u64,
 }
 
@@ -66,6 +69,7 @@ impl TextureObjects {
             samplers: Objects::new(trash),
             renderbuffers: Objects::new(trash),
             stand_ins: FxHashMap::default(),
+            shared_storages: Vec::new(),
             last_stamp: 0,
         }
     }

@@ -143,6 +143,7 @@ impl Texture {
             let Some(Level::Stored(other)) = other else { return None };
             let (storage, at) = (&other.storage, (other.level + level).checked_sub(index / faces)?);
             let fits = at < storage.desc.levels
+                && !storage.is_shared()
                 && storage.level_size(at) == [shape.size[0], shape.size[1], shape.size[2] * faces]
                 && (storage.desc.format, storage.desc.samples) == (shape.format, shape.samples.max(1))
                 && other.shape.internal.compressed == shape.internal.compressed;

@@ -63,7 +63,7 @@ impl Context {
             fits.then_some(Level::Hollow(shape))
         } else if texture.immutable.is_some() {
             return Err(IMMUTABLE);
-        } else if texture.image(level, face).is_some_and(|image| image.shape == shape) {
+        } else if texture.image(level, face).is_some_and(|image| image.shape == shape && !image.storage.is_shared()) {
             return Ok(());
         } else if let Some(image) = texture.room_for(level, face, shape) {
             Some(Level::Stored(image))

@@ -95,9 +95,9 @@ impl ImageMemory {
         self.allocation.as_ref().map_or(0, Allocation::size)
     }
 
-    /// The image behind what [`ImageBackend::export_image`] gave.
-    pub fn of(shared: &SharedImage) -> Option<Arc<Self>> {
-        shared.0.clone().downcast().ok()
+    /// The image behind what [`ImageBackend::export_image`] gave, if it is this device's.
+    pub fn of(shared: &SharedImage, device: &Arc<Device>) -> Option<Arc<Self>> {
+        shared.0.clone().downcast::<Self>().ok().filter(|memory| Arc::ptr_eq(&memory.device, device))
     }
 }
 
@@ -118,7 +118,7 @@ impl Recorder {
     }
 
     pub(super) fn adopt_image(&mut self, shared: &SharedImage) -> GlResult<ImageHandle> {
-        let memory = ImageMemory::of(shared).filter(|memory| Arc::ptr_eq(&memory.device, &self.device));
+        let memory = ImageMemory::of(shared, &self.device);
         let memory = memory.ok_or(invalid_operation("the image belongs to another device"))?;
         Ok(self.images.insert(Image { memory, usage: Usage::default(), views: Vec::new() }))
     }

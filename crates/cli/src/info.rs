@@ -1,0 +1,82 @@
+//! `galena info`: the Vulkan devices, the GL versions that each gets, and what stands in the way of the next.
+
+use std::fmt::Write;
+
+use galena_frontend::Api;
+use galena_frontend::features::{highest_version, missing_for_next_version};
+use galena_translate::{Adapter, Instance};
+use lexopt::{Arg, Parser};
+use serde_json::{Value, json};
+
+use crate::{Failure, Result, USAGE};
+
+/// Each API with its key in JSON and its name in text.
+const APIS: [(Api, &str, &str); 3] = [
+    (Api::Core, "core", "OpenGL core"),
+    (Api::Compat, "compatibility", "OpenGL compatibility"),
+    (Api::Es, "es", "OpenGL ES"),
+];
+
+fn kind(adapter: &Adapter) -> String {
+    format!("{:?}", adapter.kind).to_lowercase()
+}
+
+fn as_json(adapter: &Adapter) -> Value {
+    let capabilities = &adapter.capabilities;
+    let mut device = json!({
+        "name": capabilities.name,
+        "kind": kind(adapter),
+        "driver": adapter.driver,
+        "vulkan": adapter.vulkan_version,
+        "can_present": adapter.can_present(),
+        "vendor_id": adapter.vendor_id,
+        "device_id": adapter.device_id,
+    });
+    for (api, key, _) in APIS {
+        let version = highest_version(capabilities, api).map(|version| version.to_string());
+        let next = missing_for_next_version(capabilities, api);
+        let next = next.map(|(version, missing)| json!({ "version": version.to_string(), "missing": missing }));
+        device[key] = json!({ "version": version, "next": next });
+    }
+    device
+}
+
+fn describe(adapter: &Adapter, out: &mut String) -> std::fmt::Result {
+    let capabilities = &adapter.capabilities;
+    writeln!(out, "{} ({}, {:04x}:{:04x})", capabilities.name, kind(adapter), adapter.vendor_id, adapter.device_id)?;
+    writeln!(out, "  {:<21} {}, {}", "Vulkan", adapter.vulkan_version, adapter.driver)?;
+    for (api, _, name) in APIS {
+        let version = highest_version(capabilities, api).map_or("none".into(), |version| version.to_string());
+        writeln!(out, "  {name:<21} {version}")?;
+    }
+    // The two desktop profiles have the same needs.
+    for (api, name) in [(Api::Compat, "OpenGL"), (Api::Es, "OpenGL ES")] {
+        if let Some((version, missing)) = missing_for_next_version(capabilities, api) {
+            writeln!(out, "  Not {name} {version}, because:")?;
+            missing.iter().try_for_each(|reason| writeln!(out, "    {reason}"))?;
+        }
+    }
+    Ok(())
+}
+
+pub fn main(mut arguments: Parser) -> Result {
+    let mut wants_json = false;
+    while let Some(argument) = arguments.next()? {
+        match argument {
+            Arg::Long("json") => wants_json = true,
+            Arg::Short('h') | Arg::Long("help") => return crate::print(USAGE),
+            other => return Err(other.unexpected().into()),
+        }
+    }
+    let instance = Instance::new().map_err(Failure::new)?;
+    if wants_json {
+        let devices: Vec<_> = instance.adapters().iter().map(as_json).collect();
+        return crate::print(&format!("{:#}\n", json!({ "galena": env!("CARGO_PKG_VERSION"), "devices": devices })));
+    }
+    let mut text = format!("Galena {}. Vulkan devices, the default first:\n", env!("CARGO_PKG_VERSION"));
+    for adapter in instance.adapters() {
+        text.push('\n');
+        describe(adapter, &mut text).map_err(Failure::new)?;
+    }
+    crate::print(&text)
+}

@@ -1,0 +1,50 @@
+//! `galena run`: becomes the program, with libglvnd pointed at Galena and at nothing else.
+
+use std::ffi::OsString;
+use std::io::ErrorKind;
+use std::os::unix::process::CommandExt;
+use std::process::Command;
+
+use lexopt::{Arg, Parser};
+
+use crate::vendor::{self, Vendor};
+use crate::{Failure, Result, USAGE};
+
+pub fn main(mut arguments: Parser) -> Result {
+    let mut settings: Vec<(&str, OsString)> = Vec::new();
+    let program = loop {
+        match arguments.next()? {
+            Some(Arg::Long("device")) => settings.push(("GALENA_DEVICE", arguments.value()?)),
+            Some(Arg::Long("lenient-glsl")) => settings.push(("GALENA_LENIENT_GLSL", "1".into())),
+            Some(Arg::Short('h') | Arg::Long("help")) => return crate::print(USAGE),
+            Some(Arg::Value(program)) => break program,
+            Some(other) => return Err(other.unexpected().into()),
+            None => return Err(Failure::usage("`galena run` needs a program to run")),
+        }
+    };
+    let mut command = Command::new(&program);
+    command.args(arguments.raw_args()?).envs(settings);
+    select(&mut command, &Vendor::prepare()?);
+
+    let error = command.exec();
+    // The statuses that a shell gives.
+    let status = if error.kind() == ErrorKind::NotFound { 127 } else { 126 };
+    Err(Failure { message: format!("cannot run `{}`: {error}", program.display()), status })
+}
+
+fn select(command: &mut Command, vendor: &Vendor) {
+    let mut library_path = vendor.folder().as_os_str().to_owned();
+    if let Some(own) = std::env::var_os("LD_LIBRARY_PATH").filter(|path| !path.is_empty()) {
+        library_path.extend([":".as_ref(), own.as_os_str()]);
+    }
+    command
+        .env("LD_LIBRARY_PATH", library_path)
+        .env("__GLX_VENDOR_LIBRARY_NAME", vendor::NAME)
+        .env("__EGL_VENDOR_LIBRARY_FILENAMES", vendor.egl_manifest());
+    // These choose a vendor for one screen, and would outrank ours.
+    for (name, _) in std::env::vars_os() {
+        if name.as_encoded_bytes().starts_with(b"__GLX_FORCE_VENDOR_LIBRARY_") {
+            command.env_remove(name);
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! `EGLImage`: a texture or renderbuffer of one context, for others to use.
+
+use std::sync::Arc;
+
+use galena_frontend::texture::{ExportError, ExternalImage, ImageSource, Target};
+use galena_registry::egl;
+
+use super::display::{self, session};
+use super::error::{Result, attempt, call, ensure, error};
+use super::{Attributes, Boolean, Handle, widen};
+use crate::platform::ffi::AttributeList;
+use crate::platform::process::{self, LeakAtExit};
+
+pub type EglImage = LeakAtExit<Arc<ExternalImage>>;
+
+/// For GL's commands, which are not told the display.
+pub fn find_image(handle: Handle) -> Option<Arc<ExternalImage>> {
+    display::all().into_iter().find_map(|display| Some(Arc::clone(&*session(display).ok()?.images.get(handle)?)))
+}
+
+fn parse(target: i32, buffer: usize, attributes: Attributes) -> Result<ImageSource> {
+    const BAD_ATTRIBUTE: &str = "an attribute is unknown, or its value is negative";
+    let (mut level, mut slice) = (0, 0);
+    for (name, value) in attributes {
+        match (name, u32::try_from(value)) {
+            (egl::GL_TEXTURE_LEVEL, Ok(value)) => level = value,
+            (egl::GL_TEXTURE_ZOFFSET, Ok(value)) => slice = value,
+            // The contents are always preserved.
+            (egl::IMAGE_PRESERVED, Ok(0 | 1)) => {}
+            _ => return Err(error(egl::BAD_PARAMETER, BAD_ATTRIBUTE)),
+        }
+    }
+    let name = u32::try_from(buffer).map_err(|_| error(egl::BAD_PARAMETER, "the buffer is not a GL name"))?;
+    let (target, layer) = match target {
+        egl::GL_RENDERBUFFER => return Ok(ImageSource::Renderbuffer(name)),
+        egl::GL_TEXTURE_2D => (Target::D2, 0),
+        egl::GL_TEXTURE_3D => (Target::D3, slice),
+        egl::GL_TEXTURE_CUBE_MAP_POSITIVE_X..=egl::GL_TEXTURE_CUBE_MAP_NEGATIVE_Z => {
+            (Target::Cube, (target - egl::GL_TEXTURE_CUBE_MAP_POSITIVE_X) as u32)
+        }
+        _ => return Err(error(egl::BAD_PARAMETER, "the target is not supported")),
+    };
+    Ok(ImageSource::Texture { name, target, level, layer })
+}
+
+fn create(display: Handle, context: Handle, target: i32, buffer: usize, attributes: Attributes) -> Result<Handle> {
+    let context = session(display)?.context(context);
+    let source = parse(target, buffer, attributes)?;
+    ensure(!process::is_exiting(), egl::BAD_ALLOC, "the process is exiting")?;
+    let image = context?.context.share_group().export_image(source).map_err(|cause| match cause {
+        ExportError::Unsuitable(reason) => error(egl::BAD_PARAMETER, reason),
+        ExportError::NoSuchLevel => error(egl::BAD_MATCH, "the texture has no such level"),
+        ExportError::OutOfMemory => error(egl::BAD_ALLOC, "the device is out of memory"),
+    })?;
+    Ok(session(display)?.images.add(LeakAtExit::new(Arc::new(image))))
+}
+
+pub extern "C" fn eglCreateImage(
+    display: Handle,
+    context: Handle,
+    target: i32,
+    buffer: usize,
+    list: AttributeList<isize>,
+) -> Handle {
+    call(|| create(display, context, target, buffer, list.pairs(egl::NONE)))
+}
+
+pub extern "C" fn eglCreateImageKHR(
+    display: Handle,
+    context: Handle,
+    target: i32,
+    buffer: usize,
+    list: AttributeList<i32>,
+) -> Handle {
+    call(|| create(display, context, target, buffer, widen(&list)))
+}
+
+pub extern "C" fn eglDestroyImage(display: Handle, image: Handle) -> Boolean {
+    attempt(|| session(display)?.images.remove(image).map(drop).ok_or(error(egl::BAD_PARAMETER, "not an image")))
+}
+
+pub use eglDestroyImage as eglDestroyImageKHR;

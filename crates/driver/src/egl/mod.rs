@@ -1,0 +1,70 @@
+//! EGL 1.5, as a libglvnd vendor.
+//!
+//! libEGL itself keeps track of what is current and of the bound API, and answers the queries about those.
+//! Every handle is a number that is looked up, so a stale or wild one is an error and not a crash.
+
+#![allow(non_snake_case)]
+
+mod config;
+mod context;
+mod device;
+mod display;
+mod error;
+mod image;
+mod surface;
+mod sync;
+mod vendor;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use galena_registry::egl;
+pub use image::find_image;
+
+use crate::platform::ffi::AttributeList;
+
+/// Any of EGL's opaque pointers.
+type Handle = usize;
+const NO_HANDLE: Handle = 0;
+
+/// `EGLBoolean`.
+type Boolean = u32;
+
+/// An attribute list in the form that EGL 1.5 uses, with values as wide as pointers.
+type Attributes = Vec<(i32, isize)>;
+
+fn widen(list: &AttributeList<i32>) -> Attributes {
+    list.pairs(egl::NONE).into_iter().map(|(name, value)| (name, value as isize)).collect()
+}
+
+/// A display's objects of one kind.
+struct Objects<T>(BTreeMap<Handle, Arc<T>>);
+
+impl<T> Default for Objects<T> {
+    fn default() -> Self {
+        Self(BTreeMap::new())
+    }
+}
+
+impl<T> Objects<T> {
+    fn add(&mut self, object: T) -> Handle {
+        // Handles are never reused, and start past the small numbers that programs pass by mistake.
+        static NEXT: AtomicUsize = AtomicUsize::new(0x1_0000);
+        let handle = NEXT.fetch_add(8, Ordering::Relaxed);
+        self.0.insert(handle, Arc::new(object));
+        handle
+    }
+
+    fn get(&self, handle: Handle) -> Option<Arc<T>> {
+        self.0.get(&handle).cloned()
+    }
+
+    fn remove(&mut self, handle: Handle) -> Option<Arc<T>> {
+        self.0.remove(&handle)
+    }
+
+    fn iter(&self) -> impl Iterator<Item = &Arc<T>> {
+        self.0.values()
+    }
+}

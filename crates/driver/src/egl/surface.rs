@@ -1,0 +1,334 @@
+//! `EGLSurface`: windows, pixmaps and pbuffers.
+
+use std::ffi::{c_ulong, c_void};
+use std::ptr::NonNull;
+use std::sync::Arc;
+
+use galena_registry::egl;
+use parking_lot::Mutex;
+
+use super::config::EglConfig;
+use super::display::{Platform, Session, WindowSystem, session};
+use super::error::{Error, Result, UNKNOWN_ATTRIBUTE, attempt, call, ensure, error};
+use super::{Attributes, Boolean, Handle, widen};
+use crate::platform::config::{Color, Config};
+use crate::platform::context;
+use crate::platform::ffi::{AttributeList, Out};
+use crate::platform::surface::{Native, Surface};
+use crate::platform::wayland::{AttachError, WaylandWindow};
+use crate::platform::x11::XDrawable;
+
+// From `EGL_EXT_present_opaque`, which is newer than the registry's copy.
+const PRESENT_OPAQUE_EXT: i32 = 0x31DF;
+
+const BAD_SURFACE: Error = error(egl::BAD_SURFACE, "not a surface");
+const NOT_CURRENT: Error = error(egl::BAD_SURFACE, "the thread's context is not drawing to the surface");
+const BAD_WINDOW: Error = error(egl::BAD_NATIVE_WINDOW, "not a window of this display");
+const BAD_PIXMAP: Error = error(egl::BAD_NATIVE_PIXMAP, "not a pixmap of this display");
+const ALREADY_USED: Error = error(egl::BAD_ALLOC, "the window or pixmap already has a surface");
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Window,
+    Pixmap,
+    Pbuffer,
+}
+
+/// The attributes that a surface is created with.
+#[derive(Default)]
+struct Options {
+    size: [u32; 2],
+    largest: bool,
+    srgb: bool,
+    opaque: bool,
+    asked_for_single_buffer: bool,
+    mipmapped: bool,
+    mipmap_level: i32,
+}
+
+pub struct EglSurface {
+    pub surface: Arc<Surface>,
+    pub config: EglConfig,
+    kind: Kind,
+    x11_id: Option<u32>,
+    options: Mutex<Options>,
+}
+
+impl EglSurface {
+    pub fn render_buffer(&self) -> i32 {
+        if self.kind == Kind::Pixmap { egl::SINGLE_BUFFER } else { egl::BACK_BUFFER }
+    }
+
+    fn ensure_current(&self) -> Result {
+        context::draw_surface().filter(|draw| Arc::ptr_eq(draw, &self.surface)).map(drop).ok_or(NOT_CURRENT)
+    }
+}
+
+impl Options {
+    fn parse(kind: Kind, config: &EglConfig, attributes: &Attributes) -> Result<Self> {
+        let mut options = Self::default();
+        for &(name, value) in attributes {
+            let value = i32::try_from(value).map_err(|_| UNKNOWN_ATTRIBUTE)?;
+            match (kind, name, value) {
+                (_, egl::GL_COLORSPACE, egl::GL_COLORSPACE_LINEAR) => options.srgb = false,
+                (_, egl::GL_COLORSPACE, egl::GL_COLORSPACE_SRGB) => options.srgb = true,
+                (_, egl::VG_COLORSPACE, egl::VG_COLORSPACE_sRGB)
+                | (_, egl::VG_ALPHA_FORMAT, egl::VG_ALPHA_FORMAT_NONPRE) => {}
+                (_, egl::VG_COLORSPACE, egl::VG_COLORSPACE_LINEAR)
+                | (_, egl::VG_ALPHA_FORMAT, egl::VG_ALPHA_FORMAT_PRE) => {
+                    return Err(error(egl::BAD_MATCH, "the config does not support OpenVG"));
+                }
+                (Kind::Window, egl::RENDER_BUFFER, egl::BACK_BUFFER | egl::SINGLE_BUFFER) => {
+                    options.asked_for_single_buffer = value == egl::SINGLE_BUFFER;
+                }
+                (Kind::Window, PRESENT_OPAQUE_EXT, 0 | 1) => options.opaque = value == 1,
+                (Kind::Pbuffer, egl::WIDTH | egl::HEIGHT, ..0) => {
+                    return Err(error(egl::BAD_PARAMETER, "a size is negative"));
+                }
+                (Kind::Pbuffer, egl::WIDTH, _) => options.size[0] = value as u32,
+                (Kind::Pbuffer, egl::HEIGHT, _) => options.size[1] = value as u32,
+                (Kind::Pbuffer, egl::LARGEST_PBUFFER, _) => options.largest = value != 0,
+                (Kind::Pbuffer, egl::MIPMAP_TEXTURE, _) => options.mipmapped = value != 0,
+                (Kind::Pbuffer, egl::TEXTURE_FORMAT | egl::TEXTURE_TARGET, egl::NO_TEXTURE) => {}
+                _ => return Err(UNKNOWN_ATTRIBUTE),
+            }
+        }
+        ensure(!options.srgb || config.buffers.color != Color::Rgb565, egl::BAD_MATCH, "the config has no sRGB form")?;
+        Ok(options)
+    }
+}
+
+/// How a program names a window or a pixmap.
+#[derive(Clone, Copy)]
+enum Reference {
+    /// An XID, or a pointer to a `wl_egl_window`.
+    Direct(*mut c_void),
+    /// The form of `eglCreatePlatform*Surface`, which points to an XID.
+    Platform(*mut c_void),
+}
+
+impl Session {
+    pub fn surface(&self, handle: Handle) -> Result<Arc<EglSurface>> {
+        self.surfaces.get(handle).ok_or(BAD_SURFACE)
+    }
+
+    fn x11_drawable(&self, reference: Reference) -> Option<XDrawable> {
+        let WindowSystem::X11 { connection, .. } = &self.window_system else { return None };
+        // SAFETY: the platform's extension says what the pointer points to.
+        let id = unsafe {
+            match reference {
+                Reference::Direct(id) => id.addr() as u32,
+                Reference::Platform(pointer) if self.platform == Platform::Xcb => *pointer.cast::<u32>().as_ref()?,
+                Reference::Platform(pointer) => *pointer.cast::<c_ulong>().as_ref()? as u32,
+            }
+        };
+        Some(XDrawable { connection: connection.clone(), id })
+    }
+
+    fn window(&self, reference: Reference, opaque: bool) -> Result<Native> {
+        let WindowSystem::Wayland(display) = self.window_system else {
+            let window = self.x11_drawable(reference).filter(|window| window.window_visual().is_some());
+            return window.map(Native::X11Window).ok_or(BAD_WINDOW);
+        };
+        let (Reference::Direct(window) | Reference::Platform(window)) = reference;
+        let display = NonNull::new(display as *mut c_void).ok_or(BAD_WINDOW)?;
+        // SAFETY: on this platform a window is a `wl_egl_window`, and surfaces are detached with their display.
+        match unsafe { WaylandWindow::attach(display, window) } {
+            Ok(window) => Ok(Native::Wayland { window, opaque }),
+            Err(AttachError::NotAWindow) => Err(BAD_WINDOW),
+            Err(AttachError::InUse) => Err(ALREADY_USED),
+        }
+    }
+
+    fn pixmap(&self, reference: Reference) -> Result<XDrawable> {
+        let pixmap =
+            self.x11_drawable(reference).filter(|pixmap| pixmap.window_visual().is_none()).ok_or(BAD_PIXMAP)?;
+        let depth = pixmap.geometry().ok_or(BAD_PIXMAP)?.depth;
+        ensure(matches!(depth, 24 | 32), egl::BAD_MATCH, "the pixmap's depth is neither 24 nor 32")?;
+        Ok(pixmap)
+    }
+}
+
+fn create(display: Handle, config: Handle, kind: Kind, reference: Reference, attributes: Attributes) -> Result<Handle> {
+    let mut session = session(display)?;
+    // The platforms without windows give these errors whatever the config.
+    match (&session.window_system, kind, reference) {
+        (WindowSystem::None, Kind::Window, _) => return Err(BAD_WINDOW),
+        (WindowSystem::None, Kind::Pixmap, _) => return Err(BAD_PIXMAP),
+        (WindowSystem::Wayland(_), Kind::Pixmap, _) => return Err(error(egl::BAD_PARAMETER, "Wayland has no pixmaps")),
+        _ => {}
+    }
+    let config = session.config(config)?;
+    let mut options = Options::parse(kind, &config, &attributes)?;
+    let bit = match kind {
+        Kind::Window => egl::WINDOW_BIT,
+        Kind::Pixmap => egl::PIXMAP_BIT,
+        Kind::Pbuffer => egl::PBUFFER_BIT,
+    };
+    ensure(config.surface_types & bit != 0, egl::BAD_MATCH, "the config does not support this kind of surface")?;
+    let (native, gone) = match kind {
+        Kind::Window => (session.window(reference, options.opaque)?, BAD_WINDOW),
+        Kind::Pixmap => (Native::X11Pixmap(session.pixmap(reference)?), BAD_PIXMAP),
+        Kind::Pbuffer => {
+            let fits = options.size.iter().all(|&length| length <= config.max_size);
+            ensure(fits || options.largest, egl::BAD_ALLOC, "the pbuffer is too large")?;
+            options.size = options.size.map(|length| length.min(config.max_size));
+            (Native::Offscreen(options.size), BAD_SURFACE)
+        }
+    };
+    let x11_id = native.x11().map(|drawable| drawable.id);
+    if x11_id.is_some() && session.surfaces.iter().any(|surface| surface.x11_id == x11_id) {
+        return Err(ALREADY_USED);
+    }
+    let buffers = Config { srgb: options.srgb, double_buffered: kind != Kind::Pixmap, ..config.buffers };
+    let surface = Surface::new(session.gpu, buffers, native).ok_or(gone)?;
+    Ok(session.surfaces.add(EglSurface { surface, config, kind, x11_id, options: Mutex::new(options) }))
+}
+
+macro_rules! creators {
+    ($($name:ident: $kind:ident, $reference:ident, $item:ty;)+) => {$(
+        pub extern "C" fn $name(display: Handle, config: Handle, native: *mut c_void, list: AttributeList<$item>) -> Handle {
+            let attributes = list.pairs(egl::NONE).into_iter().map(|(name, value)| (name, value as isize));
+            call(|| create(display, config, Kind::$kind, Reference::$reference(native), attributes.collect()))
+        }
+    )+};
+}
+
+creators! {
+    eglCreateWindowSurface: Window, Direct, i32;
+    eglCreatePlatformWindowSurface: Window, Platform, isize;
+    eglCreatePlatformWindowSurfaceEXT: Window, Platform, i32;
+    eglCreatePixmapSurface: Pixmap, Direct, i32;
+    eglCreatePlatformPixmapSurface: Pixmap, Platform, isize;
+    eglCreatePlatformPixmapSurfaceEXT: Pixmap, Platform, i32;
+}
+
+pub extern "C" fn eglCreatePbufferSurface(display: Handle, config: Handle, list: AttributeList<i32>) -> Handle {
+    call(|| create(display, config, Kind::Pbuffer, Reference::Direct(std::ptr::null_mut()), widen(&list)))
+}
+
+pub extern "C" fn eglCreatePbufferFromClientBuffer(
+    display: Handle,
+    _: i32,
+    _: Handle,
+    config: Handle,
+    _: usize,
+) -> Handle {
+    call(|| {
+        session(display)?.config(config)?;
+        Err(error(egl::BAD_PARAMETER, "the only client buffers are OpenVG's, which is not supported"))
+    })
+}
+
+pub extern "C" fn eglDestroySurface(display: Handle, surface: Handle) -> Boolean {
+    attempt(|| {
+        let removed = session(display)?.surfaces.remove(surface).ok_or(BAD_SURFACE)?;
+        removed.surface.detach();
+        Ok(())
+    })
+}
+
+pub extern "C" fn eglQuerySurface(display: Handle, surface: Handle, name: i32, out: Out<i32>) -> Boolean {
+    attempt(|| {
+        let surface = session(display)?.surface(surface)?;
+        ensure(!out.is_null(), egl::BAD_PARAMETER, "the pointer for the result is null")?;
+        let options = surface.options.lock();
+        let for_pbuffer = |value: i32| (surface.kind == Kind::Pbuffer).then_some(value);
+        let value = match name {
+            egl::CONFIG_ID => Some(surface.config.id),
+            egl::WIDTH => Some(surface.surface.refresh_size()[0] as i32),
+            egl::HEIGHT => Some(surface.surface.refresh_size()[1] as i32),
+            egl::GL_COLORSPACE => Some(if options.srgb { egl::GL_COLORSPACE_SRGB } else { egl::GL_COLORSPACE_LINEAR }),
+            egl::RENDER_BUFFER if options.asked_for_single_buffer => Some(egl::SINGLE_BUFFER),
+            egl::RENDER_BUFFER => Some(surface.render_buffer()),
+            egl::SWAP_BEHAVIOR => Some(egl::BUFFER_DESTROYED),
+            egl::MULTISAMPLE_RESOLVE => Some(egl::MULTISAMPLE_RESOLVE_DEFAULT),
+            egl::HORIZONTAL_RESOLUTION | egl::VERTICAL_RESOLUTION | egl::PIXEL_ASPECT_RATIO => Some(egl::UNKNOWN),
+            egl::VG_ALPHA_FORMAT => Some(egl::VG_ALPHA_FORMAT_NONPRE),
+            egl::VG_COLORSPACE => Some(egl::VG_COLORSPACE_sRGB),
+            egl::BUFFER_AGE_EXT => surface.ensure_current().map(|()| Some(surface.surface.buffer_age() as i32))?,
+            PRESENT_OPAQUE_EXT => Some(options.opaque.into()),
+            egl::LARGEST_PBUFFER => for_pbuffer(options.largest.into()),
+            egl::MIPMAP_TEXTURE => for_pbuffer(options.mipmapped.into()),
+            egl::MIPMAP_LEVEL => for_pbuffer(options.mipmap_level),
+            egl::TEXTURE_FORMAT | egl::TEXTURE_TARGET => for_pbuffer(egl::NO_TEXTURE),
+            _ => return Err(UNKNOWN_ATTRIBUTE),
+        };
+        // Asking another kind of surface about a pbuffer's attribute succeeds and writes nothing.
+        if let Some(value) = value {
+            out.set(value);
+        }
+        Ok(())
+    })
+}
+
+pub extern "C" fn eglSurfaceAttrib(display: Handle, surface: Handle, name: i32, value: i32) -> Boolean {
+    attempt(|| {
+        let surface = session(display)?.surface(surface)?;
+        match (name, value) {
+            (egl::MIPMAP_LEVEL, _) => surface.options.lock().mipmap_level = value,
+            (egl::SWAP_BEHAVIOR, egl::BUFFER_DESTROYED)
+            | (egl::MULTISAMPLE_RESOLVE, egl::MULTISAMPLE_RESOLVE_DEFAULT) => {}
+            (egl::SWAP_BEHAVIOR, egl::BUFFER_PRESERVED) | (egl::MULTISAMPLE_RESOLVE, egl::MULTISAMPLE_RESOLVE_BOX) => {
+                return Err(error(egl::BAD_MATCH, "the surface's config does not offer this behaviour"));
+            }
+            (egl::SWAP_BEHAVIOR | egl::MULTISAMPLE_RESOLVE, _) => {
+                return Err(error(egl::BAD_PARAMETER, "not a behaviour"));
+            }
+            _ => return Err(UNKNOWN_ATTRIBUTE),
+        }
+        Ok(())
+    })
+}
+
+pub extern "C" fn eglBindTexImage(display: Handle, surface: Handle, buffer: i32) -> Boolean {
+    attempt(|| {
+        let surface = session(display)?.surface(surface)?;
+        ensure(buffer == egl::BACK_BUFFER, egl::BAD_PARAMETER, "the buffer is not EGL_BACK_BUFFER")?;
+        ensure(surface.kind == Kind::Pbuffer, egl::BAD_SURFACE, "the surface is not a pbuffer")?;
+        // No config has EGL_BIND_TO_TEXTURE_RGB or _RGBA, so no pbuffer has a texture format.
+        Err(error(egl::BAD_MATCH, "the surface's texture format is EGL_NO_TEXTURE"))
+    })
+}
+
+pub use eglBindTexImage as eglReleaseTexImage;
+
+pub extern "C" fn eglSwapBuffers(display: Handle, surface: Handle) -> Boolean {
+    eglSwapBuffersWithDamageKHR(display, surface, None, 0)
+}
+
+/// Damage is only a hint, and the whole frame is always copied.
+pub extern "C" fn eglSwapBuffersWithDamageKHR(
+    display: Handle,
+    surface: Handle,
+    rectangles: Option<NonNull<i32>>,
+    count: i32,
+) -> Boolean {
+    attempt(|| {
+        let surface = session(display)?.surface(surface)?;
+        surface.ensure_current()?;
+        ensure(count == 0 || (count > 0 && rectangles.is_some()), egl::BAD_PARAMETER, "the damage list is not valid")?;
+        let shown = surface.kind != Kind::Window || surface.surface.swap();
+        if shown { Ok(()) } else { Err(BAD_WINDOW) }
+    })
+}
+
+pub use eglSwapBuffersWithDamageKHR as eglSwapBuffersWithDamageEXT;
+
+pub extern "C" fn eglSwapInterval(display: Handle, interval: i32) -> Boolean {
+    attempt(|| {
+        ensure(session(display)?.owns_current_context(), egl::BAD_CONTEXT, "no context of this display is current")?;
+        context::draw_surface().ok_or(NOT_CURRENT)?.set_swap_interval(interval.max(0) as u32);
+        Ok(())
+    })
+}
+
+pub extern "C" fn eglCopyBuffers(display: Handle, surface: Handle, target: *mut c_void) -> Boolean {
+    attempt(|| {
+        let session = session(display)?;
+        let (surface, pixmap) = (session.surface(surface)?, session.pixmap(Reference::Direct(target))?);
+        drop(session);
+        surface.ensure_current()?;
+        ensure(surface.surface.copy_to(&pixmap), egl::BAD_MATCH, "the surface cannot be copied to this pixmap")
+    })
+}

@@ -1,0 +1,167 @@
+//! The handshake with libEGL, as `glvnd/libeglabi.h` defines it.
+
+use std::ffi::{CStr, c_char, c_void};
+use std::ptr;
+use std::sync::OnceLock;
+
+use galena_registry::egl;
+
+use super::{Boolean, Handle, config, context, device, display, error, image, surface, sync};
+use crate::platform::ffi::{AttributeList, DispatchIndices, Function, FunctionName, find_function};
+use crate::platform::process;
+
+const ABI_MAJOR_VERSION: u32 = 0;
+
+const PLATFORM_EXTENSIONS: &CStr = c"EGL_EXT_platform_device EGL_EXT_platform_wayland EGL_EXT_platform_x11 \
+    EGL_EXT_platform_xcb EGL_KHR_platform_wayland EGL_KHR_platform_x11 EGL_MESA_platform_surfaceless";
+
+/// libEGL's record of a vendor.
+type Vendor = *const c_void;
+
+/// The leading members of `__EGLapiExports`.
+#[repr(C)]
+struct Exports {
+    thread_init: extern "C" fn(),
+    current_api: extern "C" fn() -> i32,
+    _current_vendor_context_display_and_surface: [usize; 4],
+    fetch_dispatch_entry: extern "C" fn(Vendor, i32) -> Function,
+    set_error: extern "C" fn(i32),
+    set_last_vendor: extern "C" fn(Vendor) -> Boolean,
+    vendor_of_display: extern "C" fn(Handle) -> Vendor,
+    vendor_of_device: extern "C" fn(Handle) -> Vendor,
+}
+
+/// The leading members of `__EGLapiImports`. libEGL leaves the optional ones after them null.
+#[repr(C)]
+struct Imports {
+    get_platform_display: extern "C" fn(i32, *mut c_void, AttributeList<isize>) -> Handle,
+    supports_api: extern "C" fn(i32) -> Boolean,
+    vendor_string: extern "C" fn(i32) -> *const c_char,
+    proc_address: extern "C" fn(FunctionName) -> Function,
+    dispatch_address: extern "C" fn(FunctionName) -> Function,
+    set_dispatch_index: extern "C" fn(FunctionName, i32),
+}
+
+static EXPORTS: OnceLock<&'static Exports> = OnceLock::new();
+static INDICES: DispatchIndices = DispatchIndices::new();
+
+#[unsafe(no_mangle)]
+extern "C" fn __egl_Main(
+    version: u32,
+    exports: &'static Exports,
+    _vendor: Vendor,
+    imports: &mut std::mem::MaybeUninit<Imports>,
+) -> Boolean {
+    if version >> 16 != ABI_MAJOR_VERSION {
+        return 0;
+    }
+    process::start();
+    EXPORTS.get_or_init(|| exports);
+    imports.write(Imports {
+        get_platform_display: display::get_platform_display,
+        supports_api,
+        vendor_string,
+        proc_address,
+        dispatch_address,
+        set_dispatch_index,
+    });
+    1
+}
+
+/// What the thread last passed to `eglBindAPI`.
+pub fn bound_api() -> i32 {
+    EXPORTS.get().map_or(egl::NONE, |exports| (exports.current_api)())
+}
+
+extern "C" fn supports_api(api: i32) -> Boolean {
+    matches!(api, egl::OPENGL_API | egl::OPENGL_ES_API).into()
+}
+
+extern "C" fn vendor_string(name: i32) -> *const c_char {
+    if name == 0 { PLATFORM_EXTENSIONS.as_ptr() } else { ptr::null() }
+}
+
+extern "C" fn proc_address(name: FunctionName) -> Function {
+    let name = name.get();
+    if !name.to_bytes().starts_with(b"egl") {
+        return crate::gl::proc_address(name).unwrap_or(ptr::null());
+    }
+    let function = find_function! { name;
+        config: eglChooseConfig eglGetConfigAttrib eglGetConfigs;
+        context: eglCreateContext eglDestroyContext eglMakeCurrent eglQueryContext eglReleaseThread eglWaitClient
+            eglWaitGL eglWaitNative;
+        device: eglQueryDeviceAttribEXT eglQueryDeviceStringEXT eglQueryDevicesEXT;
+        display: eglInitialize eglQueryDisplayAttribEXT eglQueryDisplayAttribKHR eglQueryString eglTerminate;
+        error: eglGetError;
+        image: eglCreateImage eglCreateImageKHR eglDestroyImage eglDestroyImageKHR;
+        surface: eglBindTexImage eglCopyBuffers eglCreatePbufferFromClientBuffer eglCreatePbufferSurface
+            eglCreatePixmapSurface eglCreatePlatformPixmapSurface eglCreatePlatformPixmapSurfaceEXT
+            eglCreatePlatformWindowSurface eglCreatePlatformWindowSurfaceEXT eglCreateWindowSurface eglDestroySurface
+            eglQuerySurface eglReleaseTexImage eglSurfaceAttrib eglSwapBuffers eglSwapBuffersWithDamageEXT
+            eglSwapBuffersWithDamageKHR eglSwapInterval;
+        sync: eglClientWaitSync eglClientWaitSyncKHR eglCreateSync eglCreateSyncKHR eglDestroySync eglDestroySyncKHR
+            eglGetSyncAttrib eglGetSyncAttribKHR eglWaitSync eglWaitSyncKHR;
+    };
+    function.unwrap_or(ptr::null())
+}
+
+extern "C" fn dispatch_address(name: FunctionName) -> Function {
+    forward::find(name.get()).unwrap_or(ptr::null())
+}
+
+extern "C" fn set_dispatch_index(name: FunctionName, index: i32) {
+    INDICES.set(name.get(), index);
+}
+
+mod forward {
+    use super::{Boolean, EXPORTS, Function, Handle, INDICES, egl};
+    use crate::platform::ffi::forwarders;
+
+    /// Any pointer, which is passed on unread.
+    type Pointer = usize;
+
+    enum Owner {
+        Display(Handle),
+        Device(Handle),
+    }
+    use Owner::{Device, Display};
+
+    fn fetch(owner: Owner, name: &str) -> Option<Function> {
+        let exports = EXPORTS.get()?;
+        (exports.thread_init)();
+        let (vendor, error) = match owner {
+            Display(display) => ((exports.vendor_of_display)(display), egl::BAD_DISPLAY),
+            Device(device) => ((exports.vendor_of_device)(device), egl::BAD_DEVICE_EXT),
+        };
+        let index = INDICES.get(name).filter(|_| !vendor.is_null());
+        let function =
+            index.map(|index| (exports.fetch_dispatch_entry)(vendor, index)).filter(|found| !found.is_null());
+        if function.is_none() {
+            (exports.set_error)(error);
+        }
+        function.filter(|_| (exports.set_last_vendor)(vendor) != 0)
+    }
+
+    forwarders! {
+        eglClientWaitSyncKHR(dpy: Handle, sync: Handle, flags: i32, timeout: u64) -> i32, by Display(dpy), else 0;
+        eglCreateImageKHR(dpy: Handle, context: Handle, target: i32, buffer: Pointer, list: Pointer) -> Handle,
+            by Display(dpy), else 0;
+        eglCreatePlatformPixmapSurfaceEXT(dpy: Handle, config: Handle, pixmap: Pointer, list: Pointer) -> Handle,
+            by Display(dpy), else 0;
+        eglCreatePlatformWindowSurfaceEXT(dpy: Handle, config: Handle, window: Pointer, list: Pointer) -> Handle,
+            by Display(dpy), else 0;
+        eglCreateSyncKHR(dpy: Handle, kind: i32, list: Pointer) -> Handle, by Display(dpy), else 0;
+        eglDestroyImageKHR(dpy: Handle, image: Handle) -> Boolean, by Display(dpy), else 0;
+        eglDestroySyncKHR(dpy: Handle, sync: Handle) -> Boolean, by Display(dpy), else 0;
+        eglGetSyncAttribKHR(dpy: Handle, sync: Handle, name: i32, value: Pointer) -> Boolean, by Display(dpy), else 0;
+        eglQueryDeviceAttribEXT(device: Handle, name: i32, value: Pointer) -> Boolean, by Device(device), else 0;
+        eglQueryDeviceStringEXT(device: Handle, name: i32) -> Pointer, by Device(device), else 0;
+        eglQueryDisplayAttribEXT(dpy: Handle, name: i32, value: Pointer) -> Boolean, by Display(dpy), else 0;
+        eglQueryDisplayAttribKHR(dpy: Handle, name: i32, value: Pointer) -> Boolean, by Display(dpy), else 0;
+        eglSwapBuffersWithDamageEXT(dpy: Handle, surface: Handle, rectangles: Pointer, count: i32) -> Boolean,
+            by Display(dpy), else 0;
+        eglSwapBuffersWithDamageKHR(dpy: Handle, surface: Handle, rectangles: Pointer, count: i32) -> Boolean,
+            by Display(dpy), else 0;
+        eglWaitSyncKHR(dpy: Handle, sync: Handle, flags: i32) -> i32, by Display(dpy), else 0;
+    }
+}

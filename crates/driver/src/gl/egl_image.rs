@@ -1,0 +1,28 @@
+//! Using EGL images as textures and renderbuffers.
+
+use galena_frontend::texture::Which::{Bound, Named};
+
+use super::prelude::*;
+use crate::egl::find_image;
+
+/// # Safety
+/// As for [`array`].
+unsafe fn ensure_no_attributes(list: *const i32) -> GlResult {
+    // SAFETY: the caller's contract.
+    ensure(list.is_null() || unsafe { array(list) }? == [0], invalid_value("there are no attributes to give"))
+}
+
+commands! {
+    glEGLImageTargetRenderbufferStorageOES(gl, target, image) =>
+        gl.egl_image_target_renderbuffer(target, find_image(image).as_deref());
+    glEGLImageTargetTexture2DOES(gl, target, image) =>
+        gl.egl_image_target_texture(Bound(target), find_image(image).as_deref(), false);
+    glEGLImageTargetTexStorageEXT(gl, target, image, attributes) => {
+        ensure_no_attributes(attributes)?;
+        gl.egl_image_target_texture(Bound(target), find_image(image).as_deref(), true)
+    };
+    glEGLImageTargetTextureStorageEXT(gl, texture, image, attributes) => {
+        ensure_no_attributes(attributes)?;
+        gl.egl_image_target_texture(Named(texture), find_image(image).as_deref(), true)
+    };
+}

@@ -1,0 +1,108 @@
+//! The C types that EGL's and GLX's functions take, and the tables through which libglvnd finds those functions.
+//!
+//! A value of these types only ever arrives as an argument from C, whose caller has promised what the type says.
+
+use std::collections::BTreeMap;
+use std::ffi::{CStr, CString, c_char, c_void};
+use std::mem::MaybeUninit;
+
+use parking_lot::RwLock;
+
+/// Where a function writes one result. Null means that the caller does not want it.
+#[repr(transparent)]
+pub struct Out<'a, T>(Option<&'a mut MaybeUninit<T>>);
+
+impl<T> Out<'_, T> {
+    pub fn is_null(&self) -> bool {
+        self.0.is_none()
+    }
+
+    pub fn set(self, value: T) {
+        if let Some(place) = self.0 {
+            place.write(value);
+        }
+    }
+}
+
+/// An array of names and values that ends at a terminator. Null is an empty list.
+#[repr(transparent)]
+pub struct AttributeList<T>(*const T);
+
+impl<T: Copy + TryInto<i32>> AttributeList<T> {
+    /// The list's items in order, with no regard for a terminator: the reader must stop at it.
+    ///
+    /// # Safety
+    /// The iterator is not advanced past the list's end.
+    pub unsafe fn items(&self) -> impl Iterator<Item = T> {
+        // SAFETY: the caller's promise.
+        (0..).map_while(|index| (!self.0.is_null()).then(|| unsafe { *self.0.add(index) }))
+    }
+
+    pub fn pairs(&self, terminator: i32) -> Vec<(i32, T)> {
+        // SAFETY: every name but the terminator is followed by a value, and reading stops at the terminator.
+        let mut items = unsafe { self.items() };
+        let pair = || {
+            let name = items.next()?.try_into().unwrap_or(i32::MIN);
+            if name == terminator { None } else { Some((name, items.next()?)) }
+        };
+        std::iter::from_fn(pair).collect()
+    }
+}
+
+/// The name of a function, as a C string.
+#[repr(transparent)]
+pub struct FunctionName(*const c_char);
+
+impl FunctionName {
+    pub fn get(&self) -> &CStr {
+        // SAFETY: libglvnd passes a string that ends in NUL.
+        if self.0.is_null() { c"" } else { unsafe { CStr::from_ptr(self.0) } }
+    }
+}
+
+pub type Function = *const c_void;
+
+/// Finds the function called `$name` among those listed by module.
+macro_rules! find_function {
+    ($name:expr; $($module:ident: $($function:ident)+;)+) => {
+        match $name.to_str() {
+            $($(Ok(stringify!($function)) => Some($module::$function as $crate::platform::ffi::Function),)+)+
+            _ => None,
+        }
+    };
+}
+pub(crate) use find_function;
+
+/// The positions that libglvnd has given extension functions in every vendor's table.
+pub struct DispatchIndices(RwLock<BTreeMap<CString, i32>>);
+
+impl DispatchIndices {
+    pub const fn new() -> Self {
+        Self(RwLock::new(BTreeMap::new()))
+    }
+
+    pub fn set(&self, name: &CStr, index: i32) {
+        self.0.write().insert(name.to_owned(), index);
+    }
+
+    pub fn get(&self, name: &str) -> Option<i32> {
+        self.0.read().iter().find(|(known, _)| known.as_bytes() == name.as_bytes()).map(|(_, &index)| index)
+    }
+}
+
+/// Defines the functions that libglvnd hands to programs for extensions that it does not know. Each passes the call
+/// to the vendor that owns its arguments, which need not be Galena, through the `fetch` function in scope.
+macro_rules! forwarders {
+    ($($name:ident($($argument:ident: $type:ty),*) -> $result:ty, by $vendor:expr, else $failure:expr;)+) => {
+        pub fn find(name: &std::ffi::CStr) -> Option<$crate::platform::ffi::Function> {
+            $crate::platform::ffi::find_function!(name; self: $($name)+;)
+        }
+        $(extern "C" fn $name($($argument: $type),*) -> $result {
+            let Some(function) = fetch($vendor, stringify!($name)) else { return $failure };
+            // SAFETY: every vendor's function of this name has this signature.
+            let function: extern "C" fn($($type),*) -> $result = unsafe { std::mem::transmute(function) };
+            function($($argument),*)
+        })+
+    };
+}
+pub(crate) use forwarders;

@@ -1,0 +1,12 @@
+//! What EGL and GLX share: devices, configs, surfaces, contexts, and the binding of them to a thread.
+
+pub mod choose;
+pub mod config;
+pub mod context;
+pub mod ffi;
+pub mod gpu;
+pub mod process;
+pub mod surface;
+pub mod wayland;
+pub mod x11;
+pub mod xlib;

@@ -1,0 +1,101 @@
+//! Being a guest in someone else's process: logging only when asked, containing panics, and keeping still at exit.
+
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Once;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use log::{LevelFilter, Log, Metadata, Record};
+
+static EXITING: AtomicBool = AtomicBool::new(false);
+
+/// Called when libglvnd loads the driver.
+pub fn start() {
+    static START: Once = Once::new();
+    START.call_once(|| {
+        let Some(setting) = std::env::var_os("GALENA_LOG").filter(|value| !value.is_empty() && value != "0") else {
+            return;
+        };
+        if log::set_logger(&StandardError).is_ok() {
+            log::set_max_level(setting.to_string_lossy().parse().unwrap_or(LevelFilter::Info));
+        }
+    });
+}
+
+struct StandardError;
+
+impl Log for StandardError {
+    fn enabled(&self, _: &Metadata) -> bool {
+        true
+    }
+
+    fn log(&self, record: &Record) {
+        report(format_args!("{}: {}", record.level().as_str().to_lowercase(), record.args()));
+    }
+
+    fn flush(&self) {}
+}
+
+/// Tells the user something, whether or not logging is on.
+pub fn report(message: impl std::fmt::Display) {
+    use std::io::Write;
+    // A closed standard error is no reason to disturb the program.
+    let _ = std::io::stderr().write_all(format!("galena: {message}\n").as_bytes());
+}
+
+/// Whether a `GALENA_*` switch is on.
+pub fn switch(variable: &str) -> bool {
+    std::env::var_os(variable).is_some_and(|value| !value.is_empty() && value != "0")
+}
+
+/// Runs `body`, and gives `None` if it panicked.
+pub fn contain<T>(body: impl FnOnce() -> T) -> Option<T> {
+    panic::catch_unwind(AssertUnwindSafe(body)).ok()
+}
+
+/// Exit handlers run last to first. Calling this after Vulkan's libraries have registered theirs therefore raises
+/// the flag before those libraries are torn down, and before any earlier handler of the program's can call in.
+pub fn watch_for_exit() {
+    extern "C" fn on_exit() {
+        EXITING.store(true, Ordering::SeqCst);
+        super::context::abandon_current();
+    }
+    // SAFETY: the library is linked so that it is never unloaded, which keeps the handler valid.
+    unsafe { libc::atexit(on_exit) };
+}
+
+/// Once this is true, Vulkan may no longer be called.
+pub fn is_exiting() -> bool {
+    EXITING.load(Ordering::SeqCst)
+}
+
+/// Holds something whose destructor calls Vulkan, and leaks it if exit has begun.
+pub struct LeakAtExit<T>(std::mem::ManuallyDrop<T>);
+
+impl<T> LeakAtExit<T> {
+    pub fn new(value: T) -> Self {
+        Self(std::mem::ManuallyDrop::new(value))
+    }
+}
+
+impl<T> std::ops::Deref for LeakAtExit<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
+impl<T> std::ops::DerefMut for LeakAtExit<T> {
+    fn deref_mut(&mut self) -> &mut T {
+        &mut self.0
+    }
+}
+
+impl<T> Drop for LeakAtExit<T> {
+    fn drop(&mut self) {
+        if !is_exiting() {
+            // SAFETY: this is the value's last use.
+            unsafe { std::mem::ManuallyDrop::drop(&mut self.0) }
+        }
+    }
+}
