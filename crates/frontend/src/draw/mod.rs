@@ -1,16 +1,49 @@
 //! Draws and dispatches.
+//!
+//! A draw first resolves whatever state is dirty into [`Bindings`], which stay as they are from one draw to the next.
+//! Then it hands its vertices to the backend, as they are if the device can take them, or else rewritten.
 
-use crate::object::Ref;
-use crate::program::LinkedProgram;
-use crate::*;
+mod compute;
+mod direct;
+mod indices;
+mod indirect;
+mod mode;
+mod pipeline;
+mod repack;
+mod resolve;
+mod resources;
+mod uniforms;
+mod variant;
+mod vertices;
 
+pub use direct::Elements;
+use galena_glsl::Variant;
+pub use indirect::Commands;
+pub use mode::Mode;
+use mode::{Class, Modes};
+pub(crate) use pipeline::PipelineCache;
+
+use crate::Dirty;
+use crate::backend::Bindings;
+
+/// What the last draw resolved.
 #[derive(Default)]
-pub(crate) struct DrawCache {}
-
-#[derive(Default)]
-pub(crate) struct PipelineCache {}
-
-impl Context {
-    /// Called after a link, so that the first draw finds the usual variant compiled.
-    pub(crate) fn precompile(&mut self, _program: &Ref<LinkedProgram>) {}
+pub(crate) struct DrawCache {
+    bindings: Bindings,
+    /// `None` while there is nothing to draw with.
+    selection: Option<pipeline::Selection>,
+    /// The variant that the state calls for.
+    variant: Variant,
+    /// What has been resolved but has not reached the backend, because no draw has since.
+    undelivered: Dirty,
+    /// Whether `variant.fetch` has anything but its default.
+    converts_vertices: bool,
+    modes: Modes,
+    /// What the mode of the last draw was made of.
+    class: Class,
+    /// The vertex inputs that each draw must copy.
+    repacked: Vec<repack::Repacked>,
+    parameters: uniforms::DrawParameters,
+    /// Scratch space for rewriting indices.
+    indices: [Vec<u32>; 2],
 }

@@ -10,7 +10,6 @@ use galena_glsl::{Scalar, Uses};
 use crate::Device;
 use crate::batch::Reason;
 use crate::device::on;
-use crate::framebuffer::color_count;
 use crate::program::{BlendKey, CoverageKey, OutputKey, RasterKey, TargetBlend};
 use crate::recorder::Recorder;
 use crate::texture::vulkan_format;
@@ -103,7 +102,7 @@ fn blend_key(
 fn describe_targets(key: &mut OutputKey, targets: &RenderTargets) {
     let format =
         |attachment: Option<Attachment>| attachment.map_or(vk::Format::UNDEFINED, |it| vulkan_format(it.format));
-    (key.colors, key.color_count) = (targets.colors.map(format), color_count(targets));
+    (key.colors, key.color_count) = (targets.colors.map(format), targets.color_count());
     (key.depth, key.stencil, key.samples) = (format(targets.depth), format(targets.stencil), targets.samples.max(1));
 }
 

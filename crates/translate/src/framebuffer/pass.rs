@@ -28,11 +28,6 @@ impl Pass {
     }
 }
 
-/// The colour attachments that Vulkan is told of, gaps included.
-pub fn color_count(targets: &RenderTargets) -> usize {
-    targets.colors.iter().rposition(Option::is_some).map_or(0, |last| last + 1)
-}
-
 /// The draw state whose resources must be touched again in a new pass.
 const RESOURCES: Dirty =
     Dirty::VERTEX_ARRAY.union(Dirty::BUFFERS).union(Dirty::TEXTURES).union(Dirty::FEEDBACK).union(Dirty::QUERIES);
@@ -98,7 +93,7 @@ impl Recorder {
         let mut info = vk::RenderingInfo::default()
             .render_area(vulkan_rect(Rect::of_size(targets.size.map(|side| side.max(1)))))
             .layer_count(targets.layers.max(1))
-            .color_attachments(&colors[..color_count(&targets)]);
+            .color_attachments(&colors[..targets.color_count()]);
         if targets.depth.is_some() {
             info = info.depth_attachment(&depth);
         }

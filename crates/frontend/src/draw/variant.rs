@@ -1,0 +1,40 @@
+//! Which shader variant the GL state calls for. State that cannot affect a pipeline is left at its default, so that
+//! it never causes a compile.
+
+use galena_glsl::{Uses, Variant};
+
+use super::mode::Class;
+use super::pipeline::Outline;
+use crate::Context;
+use crate::backend::DeviceFeatures;
+use crate::state::{ClipDepth, PolygonMode};
+
+impl Context {
+    /// Sets every field but `fetch` and `samplers`, which come of resolving vertices and textures.
+    #[inline]
+    pub(super) fn fit_variant(&self, outline: &Outline, variant: &mut Variant) {
+        let (code, raster, targets) = (&outline.code, &self.render.raster, &self.draw.bindings.targets);
+        let multisampled = self.render.multisample.applies(targets.samples);
+        let points = match outline.flow.output(self.draw.class) {
+            Class::Points => true,
+            Class::Lines => false,
+            Class::Triangles => raster.polygon_mode() == PolygonMode::Point,
+        };
+        variant.fixed_point_size = points
+            && match code.uses.contains(Uses::POINT_SIZE) {
+                true => !raster.program_point_size && !self.features.is_es(),
+                false => raster.point_size != 1.0,
+            };
+        variant.depth_zero_to_one_remap = !self.capabilities.has(DeviceFeatures::DEPTH_CLIP_CONTROL)
+            && self.render.viewports.clip_depth == ClipDepth::NegativeOneToOne;
+        variant.clip_distances_disabled = code.clip_distances & !raster.clip_distances;
+        variant.frag_color_targets = if code.uses.contains(Uses::FRAG_COLOR) { targets.color_count().max(1) as u8 } else { 1 };
+        variant.alpha_to_one = multisampled && self.render.multisample.alpha_to_one && !self.capabilities.has(DeviceFeatures::ALPHA_TO_ONE);
+        variant.advanced_blend = self.render.blend.targets[0].advanced().filter(|_| targets.colors[0].is_some());
+        variant.single_sampled = match variant.advanced_blend {
+            Some(_) => targets.samples <= 1,
+            None => code.uses.contains(Uses::SAMPLE_MASK) && !multisampled,
+        };
+        variant.patch_vertices = if outline.generates_control { raster.patch_vertices as u8 } else { Variant::default().patch_vertices };
+    }
+}

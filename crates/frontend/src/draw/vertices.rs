@@ -1,0 +1,147 @@
+//! Works out how each input of the vertex stage is fetched, and from where.
+
+use galena_glsl::{Fetch, Scalar, VertexInput, slot};
+
+use super::pipeline::Compiled;
+use super::repack::{Origin, Repacked};
+use crate::backend::ComponentType::*;
+use crate::backend::{Capabilities, Interpretation, VertexFormat, VertexLayout, VertexSource};
+use crate::buffer::ByteRange;
+use crate::vertex::VertexArray;
+use crate::{Context, Dirty};
+
+/// The array that feeds a slot, if any does. Generic attribute 0 and the legacy position are one input, and the
+/// generic array wins.
+#[inline]
+fn feeding_slot(array: &VertexArray, wanted: u8) -> Option<u8> {
+    match wanted {
+        0 | slot::POSITION => [0, slot::POSITION].into_iter().find(|&slot| array.is_enabled(slot)),
+        _ => array.is_enabled(wanted).then_some(wanted),
+    }
+}
+
+fn integers(scalar: Scalar, components: u8) -> VertexFormat {
+    VertexFormat::new(if scalar == Scalar::Int { Int } else { UnsignedInt }, components, Interpretation::Integer)
+}
+
+/// What the shader must do to make floats of a format.
+#[inline]
+fn conversion(device: &Capabilities, format: VertexFormat) -> Fetch {
+    if device.can_fetch(format) {
+        return Fetch::Native;
+    }
+    let VertexFormat { kind, components, bgra, .. } = format;
+    let (signed, normalized) = (kind.is_signed(), format.interpretation == Interpretation::Normalized);
+    match kind {
+        Fixed => Fetch::Fixed { components },
+        Double => Fetch::Double { components },
+        Int2101010 | UnsignedInt2101010 => Fetch::Packed { signed, normalized, bgra },
+        _ if kind.is_integer() => Fetch::Integer { signed, normalized, bits: kind.bytes() as u8 * 8, components },
+        _ => Fetch::Native,
+    }
+}
+
+/// The format in which the device reads an input from an array, and at which offset within each element.
+#[inline]
+fn fetched_format(input: VertexInput, format: VertexFormat) -> Option<(VertexFormat, u32)> {
+    let words = |offset: u32| (format.bytes().saturating_sub(offset) / 4).min(4) as u8;
+    Some(match (input.half, input.scalar) {
+        (None, Scalar::Float) => (format, 0),
+        (None, _) if format.kind.is_integer() && format.kind.bytes() < 4 => (VertexFormat::new(format.kind, format.components, Interpretation::Integer), 0),
+        (half, scalar) => {
+            let offset = u32::from(half.unwrap_or(0)) * 16;
+            (integers(scalar, Some(words(offset)).filter(|&count| count > 0)?), offset)
+        }
+    })
+}
+
+/// GL leaves it undefined what a float input gets from an array of another interpretation.
+#[inline]
+fn as_floats(format: VertexFormat) -> VertexFormat {
+    let normalized = format.interpretation == Interpretation::Normalized;
+    VertexFormat { interpretation: if normalized { Interpretation::Normalized } else { Interpretation::Scaled }, ..format }
+}
+
+impl Context {
+    #[inline]
+    fn constant_input(&self, input: VertexInput) -> (VertexLayout, VertexSource) {
+        let format = if input.scalar == Scalar::Float { VertexFormat::VEC4 } else { integers(input.scalar, 4) };
+        let slot = if input.slot == slot::POSITION { 0 } else { input.slot };
+        let words = self.vertex.current[usize::from(slot)].words(input.half.unwrap_or(0));
+        (VertexLayout { format, stride: 0, divisor: 0 }, VertexSource::Constant(words))
+    }
+
+    /// `None` if the input has no array, or the array no data.
+    #[inline]
+    fn array_input(&self, array: &VertexArray, input: VertexInput) -> Option<(VertexLayout, Result<VertexSource, Repacked>)> {
+        let slot = feeding_slot(array, input.slot)?;
+        let (attribute, binding) = (&array.attributes[usize::from(slot)], array.binding_of(slot));
+        let (format, offset) = fetched_format(input, as_floats(attribute.format))?;
+        let offset = attribute.relative_offset + offset;
+        let layout = VertexLayout { format, stride: binding.stride, divisor: binding.divisor };
+        let origin = match &binding.buffer {
+            Some(buffer) => Origin::Buffer(self.shared.buffers[buffer].slice(ByteRange::starting_at(binding.offset.saturating_add(offset.into())))?),
+            None if binding.client.is_null() => return None,
+            None => Origin::Client(binding.client.add_bytes(offset as usize)),
+        };
+        let fetchable = self.capabilities.can_fetch(format);
+        if let Origin::Buffer(slice) = origin
+            && (slice.range.offset as u32 | layout.stride) & (format.kind.bytes() - 1) == 0
+            && layout.stride <= self.limits.vertex_stride
+            && fetchable
+        {
+            return Some((layout, Ok(VertexSource::Buffer(slice))));
+        }
+        // Devices that lack a three-component format have the one with four.
+        let packed = if fetchable { format } else { VertexFormat { components: 4, ..format } };
+        let repacked = Repacked { location: 0, origin, stride: layout.stride, bytes: format.bytes() };
+        Some((VertexLayout { format: packed, stride: if layout.stride == 0 { 0 } else { packed.bytes() }, ..layout }, Err(repacked)))
+    }
+
+    /// Returns whether the variant has changed.
+    #[inline]
+    pub(super) fn resolve_vertices(&mut self, compiled: &Compiled, dirty: &mut Dirty) -> bool {
+        let has_constants = || self.draw.bindings.vertex.sources.iter().any(|source| matches!(source, VertexSource::Constant(_)));
+        if !dirty.contains(Dirty::VERTEX_ARRAY) && !has_constants() {
+            return false;
+        }
+        *dirty |= Dirty::VERTEX_ARRAY;
+        let array = self.vertex.array();
+        let mut fetch = [Fetch::Native; slot::COUNT];
+        let mut converts = false;
+        for input in compiled.outline.code.vertex_inputs.iter().filter(|input| input.scalar == Scalar::Float) {
+            if let Some(slot) = feeding_slot(array, input.slot) {
+                let wanted = conversion(&self.capabilities, as_floats(array.attributes[usize::from(slot)].format));
+                converts |= wanted != Fetch::Native;
+                fetch[usize::from(input.slot)] = wanted;
+            }
+        }
+        let changed = (converts || self.draw.converts_vertices) && self.draw.variant.fetch != fetch;
+        if changed {
+            (self.draw.variant.fetch, self.draw.converts_vertices) = (fetch, converts);
+        }
+
+        let inputs = &compiled.code.vertex_inputs;
+        let mut layouts_differ = self.draw.bindings.vertex.layouts.len() != inputs.len();
+        self.draw.bindings.vertex.layouts.resize(inputs.len(), VertexLayout { format: VertexFormat::VEC4, stride: 0, divisor: 0 });
+        self.draw.bindings.vertex.sources.clear();
+        self.draw.repacked.clear();
+        for (location, &input) in inputs.iter().enumerate() {
+            let (layout, source) = match self.array_input(array, input) {
+                Some((layout, Ok(source))) => (layout, source),
+                Some((layout, Err(repacked))) => {
+                    self.draw.repacked.push(Repacked { location, ..repacked });
+                    (layout, VertexSource::Constant([0; 4]))
+                }
+                None => self.constant_input(input),
+            };
+            let vertex = &mut self.draw.bindings.vertex;
+            layouts_differ |= std::mem::replace(&mut vertex.layouts[location], layout) != layout;
+            vertex.sources.push(source);
+        }
+        if layouts_differ {
+            *dirty |= Dirty::VERTEX_LAYOUT;
+        }
+        changed
+    }
+}
