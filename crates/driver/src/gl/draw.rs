@@ -32,7 +32,9 @@ unsafe fn multi_draw_elements(
     // SAFETY: the caller's contract.
     unsafe {
         let (counts, pointers, bases) = (slice(counts, draws)?, slice(pointers, draws)?, optional_slice(bases, draws)?);
-        let draw = |index: usize| elements(counts[index], kind, client(pointers[index]), bases.map_or(0, |bases| bases[index]));
+        let draw = |index: usize| {
+            elements(counts[index], kind, client(pointers[index]), bases.map_or(0, |bases| bases[index]))
+        };
         gl.multi_draw_elements(arg(mode)?, (0..counts.len()).map(draw))
     }
 }

@@ -155,6 +155,14 @@ pub struct RenderTargets {
     pub samples: u32,
 }
 
+impl RenderTargets {
+    /// The number of draw buffers up to the last that has an attachment.
+    #[inline]
+    pub fn color_count(&self) -> usize {
+        self.colors.iter().rposition(Option::is_some).map_or(0, |last| last + 1)
+    }
+}
+
 /// A clear of every layer.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Clear {

@@ -20,24 +20,32 @@ impl Context {
     pub fn dispatch_compute_group_size(&mut self, groups: [u32; 3], size: [u32; 3]) -> GlResult {
         let limits = &self.limits.glsl;
         let fits = size.iter().zip(limits.compute_work_group_size).all(|(&size, limit)| (1..=limit).contains(&size));
-        ensure(fits && size.iter().product::<u32>() <= limits.compute_work_group_invocations, invalid_value("the group size is zero or too large"))?;
+        ensure(
+            fits && size.iter().product::<u32>() <= limits.compute_work_group_invocations,
+            invalid_value("the group size is zero or too large"),
+        )?;
         self.dispatch(Some(Dispatch::Direct(groups)), Some(size))
     }
 
     fn dispatch(&mut self, groups: Option<Dispatch>, variable_size: Option<[u32; 3]>) -> GlResult {
-        let program = self.stage_program(Stage::Compute).ok_or(invalid_operation("no compute program is in use"))?.clone();
+        let program =
+            self.stage_program(Stage::Compute).ok_or(invalid_operation("no compute program is in use"))?.clone();
         self.validate_bound_pipeline()?;
         let fixed_size = self.shared.programs.linked[&program].code.reflection.local_size;
-        ensure(fixed_size.is_some() != variable_size.is_some(), invalid_operation("the command does not suit the program's kind of group size"))?;
+        ensure(
+            fixed_size.is_some() != variable_size.is_some(),
+            invalid_operation("the command does not suit the program's kind of group size"),
+        )?;
         if let Some(Dispatch::Direct(counts)) = groups {
-            let fits = counts.iter().zip(self.limits.glsl.compute_work_group_count).all(|(&count, limit)| count <= limit);
+            let fits =
+                counts.iter().zip(self.limits.glsl.compute_work_group_count).all(|(&count, limit)| count <= limit);
             ensure(fits, invalid_value("a count is above MAX_COMPUTE_WORK_GROUP_COUNT"))?;
         }
         let Some(groups) = groups.filter(|_| self.condition_passes()) else { return Ok(()) };
 
         let mut set = ProgramSet::default();
         set.add(Stage::Compute, &program);
-        let mut selection = self.select(set)?;
+        let mut selection = self.select_pipeline(set)?;
         let mut resources = ShaderResources::default();
         let samplers = self.resolve_descriptors(&selection, Dirty::all(), &mut resources.descriptors)?.into_vec();
         let local_size = variable_size.unwrap_or([1; 3]).map(|size| size as u16);

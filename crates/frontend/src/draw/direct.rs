@@ -1,8 +1,8 @@
 //! The draws whose parameters the program passes itself.
 
+use super::Mode;
 use super::indices::{self, RESTART};
 use super::uniforms::DrawParameters;
-use super::Mode;
 use crate::backend::*;
 use crate::buffer::ByteRange;
 use crate::*;
@@ -35,7 +35,12 @@ impl Context {
         firsts.iter().chain(counts).try_for_each(|&number| arg::<u32, _>(number).map(drop))?;
         self.prepare_draw(mode)?;
         (0..).zip(firsts.iter().zip(counts)).try_for_each(|(id, (&first, &count))| {
-            self.draw_one_of_arrays(mode, Run { first: first as u32, count: count as u32, base_vertex: 0 }, Instances::ONE, id)
+            self.draw_one_of_arrays(
+                mode,
+                Run { first: first as u32, count: count as u32, base_vertex: 0 },
+                Instances::ONE,
+                id,
+            )
         })
     }
 
@@ -49,7 +54,9 @@ impl Context {
             self.reserve_captured_vertices(run.count, instances.count)?;
         }
         match mode.topology() {
-            Some(topology) if self.draw.repacked.is_empty() => self.submit_draw(&DrawCall { topology, indices: None, work: Work::Direct(run, instances) }),
+            Some(topology) if self.draw.repacked.is_empty() => {
+                self.submit_draw(&DrawCall { topology, indices: None, work: Work::Direct(run, instances) })
+            }
             _ => self.draw_arrays_slowly(mode, run, instances),
         }
     }
@@ -65,7 +72,11 @@ impl Context {
         self.draw_elements(mode, elements, Instances::ONE)
     }
 
-    pub fn multi_draw_elements(&mut self, mode: Mode, draws: impl Iterator<Item = GlResult<Elements>> + Clone) -> GlResult {
+    pub fn multi_draw_elements(
+        &mut self,
+        mode: Mode,
+        draws: impl Iterator<Item = GlResult<Elements>> + Clone,
+    ) -> GlResult {
         draws.clone().try_for_each(|elements| elements.map(drop))?;
         self.prepare_draw(mode)?;
         (0..).zip(draws).try_for_each(|(id, elements)| self.draw_one_of_elements(mode, elements?, Instances::ONE, id))
@@ -73,7 +84,10 @@ impl Context {
 
     #[inline]
     fn draw_one_of_elements(&mut self, mode: Mode, elements: Elements, instances: Instances, id: u32) -> GlResult {
-        let range = ByteRange::new(elements.pointer.address() as u64, u64::from(elements.count) * u64::from(elements.kind.bytes()));
+        let range = ByteRange::new(
+            elements.pointer.address() as u64,
+            u64::from(elements.count) * u64::from(elements.kind.bytes()),
+        );
         if self.vertex.array().elements.is_some() {
             return self.draw_buffered_elements(mode, elements.kind, range, elements.base_vertex, instances, id);
         }
@@ -95,9 +109,19 @@ impl Context {
     }
 
     #[inline]
-    pub(super) fn draw_buffered_elements(&mut self, mode: Mode, kind: IndexType, range: ByteRange, base_vertex: i32, instances: Instances, id: u32) -> GlResult {
+    pub(super) fn draw_buffered_elements(
+        &mut self,
+        mode: Mode,
+        kind: IndexType,
+        range: ByteRange,
+        base_vertex: i32,
+        instances: Instances,
+        id: u32,
+    ) -> GlResult {
         let draws = self.prepare_indexed_draw(mode, kind, id)?;
-        let Some(buffer) = self.vertex.array().elements.as_ref().map(|buffer| &self.shared.buffers[buffer]) else { return Ok(()) };
+        let Some(buffer) = self.vertex.array().elements.as_ref().map(|buffer| &self.shared.buffers[buffer]) else {
+            return Ok(());
+        };
         buffer.ensure_usable()?;
         // Indices past the end of the buffer are not drawn.
         let Some(mut slice) = buffer.slice(range).filter(|_| draws && instances.count > 0) else { return Ok(()) };
@@ -106,7 +130,11 @@ impl Context {
         match self.native_indices(mode, kind, slice.buffer) {
             _ if slice.range.is_empty() => Ok(()),
             Some((topology, indices)) if slice.range.offset & (size - 1) == 0 && self.draw.repacked.is_empty() => {
-                let run = Run { first: (slice.range.offset >> kind as u32) as u32, count: (slice.range.size >> kind as u32) as u32, base_vertex };
+                let run = Run {
+                    first: (slice.range.offset >> kind as u32) as u32,
+                    count: (slice.range.size >> kind as u32) as u32,
+                    base_vertex,
+                };
                 self.submit_draw(&DrawCall { topology, indices: Some(indices), work: Work::Direct(run, instances) })
             }
             _ => self.draw_elements_slowly(mode, kind, IndexData::Buffer(slice), base_vertex, instances),
@@ -123,10 +151,19 @@ impl Context {
 
     /// How the device draws such indices, if it can as they are.
     #[inline]
-    pub(super) fn native_indices(&self, mode: Mode, kind: IndexType, buffer: BufferHandle) -> Option<(Topology, Indices)> {
+    pub(super) fn native_indices(
+        &self,
+        mode: Mode,
+        kind: IndexType,
+        buffer: BufferHandle,
+    ) -> Option<(Topology, Indices)> {
         let (topology, restart) = (mode.topology()?, self.restart_index(mode, kind));
-        let can_restart = |index| index == kind.max() && (self.capabilities.has(DeviceFeatures::LIST_RESTART) || indices::list_size(topology, 1).is_none());
-        let native = restart.is_none_or(can_restart) && (kind != IndexType::U8 || self.capabilities.has(DeviceFeatures::BYTE_INDICES));
+        let can_restart = |index| {
+            index == kind.max()
+                && (self.capabilities.has(DeviceFeatures::LIST_RESTART) || indices::list_size(topology, 1).is_none())
+        };
+        let native = restart.is_none_or(can_restart)
+            && (kind != IndexType::U8 || self.capabilities.has(DeviceFeatures::BYTE_INDICES));
         native.then_some((topology, Indices { buffer, kind, restart: restart.is_some() }))
     }
 
@@ -140,17 +177,30 @@ impl Context {
         };
         let first = u64::from(run.first);
         let drawn = self.repack_vertices(first..first + u64::from(run.count), instances).and_then(|shift| {
-            self.submit_draw(&DrawCall { topology, indices: None, work: Work::Direct(Run { first: run.first - shift, ..run }, instances) })
+            self.submit_draw(&DrawCall {
+                topology,
+                indices: None,
+                work: Work::Direct(Run { first: run.first - shift, ..run }, instances),
+            })
         });
         self.forget_repacked_vertices();
         drawn
     }
 
-    fn draw_elements_slowly(&mut self, mode: Mode, kind: IndexType, data: IndexData, base_vertex: i32, instances: Instances) -> GlResult {
+    fn draw_elements_slowly(
+        &mut self,
+        mode: Mode,
+        kind: IndexType,
+        data: IndexData,
+        base_vertex: i32,
+        instances: Instances,
+    ) -> GlResult {
         let restart = self.restart_index(mode, kind);
         self.draw_rewritten(mode, base_vertex, instances, |context, list| {
             match data {
-                IndexData::Client(pointer, length) => indices::widen(pointer.bytes(length).unwrap_or_default(), kind, restart, list),
+                IndexData::Client(pointer, length) => {
+                    indices::widen(pointer.bytes(length).unwrap_or_default(), kind, restart, list)
+                }
                 IndexData::Buffer(slice) => {
                     let mut bytes = vec![0; slice.range.size as usize];
                     context.shared.backend.read_buffer(slice.buffer, slice.range.offset, &mut bytes)?;
@@ -162,13 +212,20 @@ impl Context {
     }
 
     /// Draws the indices that `list` writes, after rewriting them and copying the vertices that need it.
-    fn draw_rewritten(&mut self, mode: Mode, base_vertex: i32, instances: Instances, list: impl FnOnce(&mut Self, &mut Vec<u32>) -> GlResult) -> GlResult {
+    fn draw_rewritten(
+        &mut self,
+        mode: Mode,
+        base_vertex: i32,
+        instances: Instances,
+        list: impl FnOnce(&mut Self, &mut Vec<u32>) -> GlResult,
+    ) -> GlResult {
         let [mut given, mut rewritten] = std::mem::take(&mut self.draw.indices);
         given.clear();
         rewritten.clear();
         let drawn = list(self, &mut given).and_then(|()| {
             let raster = &self.render.raster;
-            let topology = indices::rewrite(mode, raster.provoking_vertex, raster.patch_vertices, &given, &mut rewritten);
+            let topology =
+                indices::rewrite(mode, raster.provoking_vertex, raster.patch_vertices, &given, &mut rewritten);
             self.draw_index_list(topology, &rewritten, base_vertex, instances)
         });
         self.forget_repacked_vertices();
@@ -176,7 +233,13 @@ impl Context {
         drawn
     }
 
-    fn draw_index_list(&mut self, topology: Topology, list: &[u32], mut base_vertex: i32, instances: Instances) -> GlResult {
+    fn draw_index_list(
+        &mut self,
+        topology: Topology,
+        list: &[u32],
+        mut base_vertex: i32,
+        instances: Instances,
+    ) -> GlResult {
         if list.is_empty() {
             return Ok(());
         }
@@ -188,7 +251,8 @@ impl Context {
         }
         let (slice, bytes) = self.shared.backend.stream(size_of_val(list), 4)?;
         bytes.copy_from_slice(bytemuck::cast_slice(list));
-        let indices = Indices { buffer: slice.buffer, kind: IndexType::U32, restart: indices::list_size(topology, 1).is_none() };
+        let indices =
+            Indices { buffer: slice.buffer, kind: IndexType::U32, restart: indices::list_size(topology, 1).is_none() };
         let run = Run { first: (slice.range.offset / 4) as u32, count: list.len() as u32, base_vertex };
         self.submit_draw(&DrawCall { topology, indices: Some(indices), work: Work::Direct(run, instances) })
     }

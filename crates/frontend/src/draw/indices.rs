@@ -32,9 +32,16 @@ pub(super) fn list_size(topology: Topology, patch_vertices: u32) -> Option<usize
 /// Writes the indices of a topology that Vulkan has, in which only strips and fans restart.
 ///
 /// Each triangle of a quad or a polygon has that primitive's provoking vertex as its own.
-pub(super) fn rewrite(mode: Mode, provoking: ProvokingVertex, patch_vertices: u32, indices: &[u32], out: &mut Vec<u32>) -> Topology {
+pub(super) fn rewrite(
+    mode: Mode,
+    provoking: ProvokingVertex,
+    patch_vertices: u32,
+    indices: &[u32],
+    out: &mut Vec<u32>,
+) -> Topology {
     let last = provoking == ProvokingVertex::Last;
-    let topology = mode.topology().unwrap_or(if mode == Mode::LineLoop { Topology::LineStrip } else { Topology::Triangles });
+    let topology =
+        mode.topology().unwrap_or(if mode == Mode::LineLoop { Topology::LineStrip } else { Topology::Triangles });
     for run in indices.split(|&index| index == RESTART).filter(|run| !run.is_empty()) {
         match mode {
             Mode::Quads => {

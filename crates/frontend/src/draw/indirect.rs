@@ -44,8 +44,12 @@ impl Context {
 
     fn ensure_es_can_draw_indirectly(&self) -> GlResult {
         let array = self.vertex.array();
-        let buffered = (0..array.attributes.len() as u8).all(|slot| !array.is_enabled(slot) || array.binding_of(slot).buffer.is_some());
-        ensure(self.vertex.bound != 0 && buffered, invalid_operation("an indirect draw needs a vertex array object with buffers"))?;
+        let buffered = (0..array.attributes.len() as u8)
+            .all(|slot| !array.is_enabled(slot) || array.binding_of(slot).buffer.is_some());
+        ensure(
+            self.vertex.bound != 0 && buffered,
+            invalid_operation("an indirect draw needs a vertex array object with buffers"),
+        )?;
         let refused = self.feedback.current().is_capturing() && self.counts_captured_vertices();
         ensure(!refused, invalid_operation("this context captures only from glDrawArrays"))
     }
@@ -55,12 +59,16 @@ impl Context {
         let size = if kind.is_some() { 20 } else { 16 };
         ensure(commands.stride.is_multiple_of(4), invalid_value("the stride is not a multiple of four"))?;
         let stride = if commands.stride == 0 { size } else { commands.stride };
-        let length = commands.count.checked_sub(1).map_or(0, |last| u64::from(last) * u64::from(stride) + u64::from(size));
-        let in_client_memory = self.features.is_compat() && commands.count_offset.is_none() && self.bound_buffer(BufferTarget::DrawIndirect).is_none();
+        let length =
+            commands.count.checked_sub(1).map_or(0, |last| u64::from(last) * u64::from(stride) + u64::from(size));
+        let in_client_memory = self.features.is_compat()
+            && commands.count_offset.is_none()
+            && self.bound_buffer(BufferTarget::DrawIndirect).is_none();
         let range = ByteRange::new(commands.pointer.address() as u64, length);
         let slice = if in_client_memory { None } else { self.parameter_slice(BufferTarget::DrawIndirect, range)? };
         let count_range = commands.count_offset.map(|offset| ByteRange::new(offset as u64, 4));
-        let count_from = count_range.map(|range| self.parameter_slice(BufferTarget::Parameter, range)).transpose()?.flatten();
+        let count_from =
+            count_range.map(|range| self.parameter_slice(BufferTarget::Parameter, range)).transpose()?.flatten();
         if self.features.is_es() {
             self.ensure_es_can_draw_indirectly()?;
         }
@@ -71,29 +79,44 @@ impl Context {
             let elements = self.buffer(Which::Bound(BufferTarget::ElementArray))?;
             elements.ensure_usable()?;
             draws &= elements.handle().is_some();
-            native = elements.handle().and_then(|buffer| self.native_indices(mode, kind, buffer)).map(|(topology, indices)| (topology, Some(indices)));
+            native = elements
+                .handle()
+                .and_then(|buffer| self.native_indices(mode, kind, buffer))
+                .map(|(topology, indices)| (topology, Some(indices)));
         }
         if !draws {
             return Ok(());
         }
-        if let Some(((topology, indices), slice)) = native.zip(slice).filter(|_| self.draw.repacked.is_empty() && stride >= size) {
-            return self.submit_draw(&DrawCall { topology, indices, work: Work::Indirect { commands: slice, count: commands.count, stride, count_from } });
+        if let Some(((topology, indices), slice)) =
+            native.zip(slice).filter(|_| self.draw.repacked.is_empty() && stride >= size)
+        {
+            return self.submit_draw(&DrawCall {
+                topology,
+                indices,
+                work: Work::Indirect { commands: slice, count: commands.count, stride, count_from },
+            });
         }
 
         let count = count_from.map_or(Ok(commands.count), |slice| self.read_word(slice))?.min(commands.count);
         let mut bytes = vec![0; length as usize];
         match slice {
             Some(slice) => self.shared.backend.read_buffer(slice.buffer, slice.range.offset, &mut bytes)?,
-            None => bytes.copy_from_slice(commands.pointer.bytes(length as usize).ok_or(invalid_operation("no indirect buffer is bound"))?),
+            None => bytes.copy_from_slice(
+                commands.pointer.bytes(length as usize).ok_or(invalid_operation("no indirect buffer is bound"))?,
+            ),
         }
-        (0..count).try_for_each(|id| self.draw_command(mode, kind, &bytes[id as usize * stride as usize..][..size as usize], id))
+        (0..count).try_for_each(|id| {
+            self.draw_command(mode, kind, &bytes[id as usize * stride as usize..][..size as usize], id)
+        })
     }
 
     fn draw_command(&mut self, mode: Mode, kind: Option<IndexType>, command: &[u8], id: u32) -> GlResult {
         let word = |index: usize| u32::from_ne_bytes(command.as_chunks().0[index]);
         let (count, first) = (word(0), word(2));
         let instances = Instances { count: word(1), first: word(command.len() / 4 - 1) };
-        let Some(kind) = kind else { return self.draw_one_of_arrays(mode, Run { first, count, base_vertex: 0 }, instances, id) };
+        let Some(kind) = kind else {
+            return self.draw_one_of_arrays(mode, Run { first, count, base_vertex: 0 }, instances, id);
+        };
         let range = ByteRange::new(u64::from(first) << kind as u32, u64::from(count) << kind as u32);
         self.draw_buffered_elements(mode, kind, range, word(3) as i32, instances, id)
     }
@@ -105,7 +128,11 @@ impl Context {
         let draws = self.prepare_draw(mode)? && instances > 0;
         let Some((counter, stride)) = captured.filter(|_| draws) else { return Ok(()) };
         if let Some(topology) = mode.topology().filter(|_| self.draw.repacked.is_empty()) {
-            return self.submit_draw(&DrawCall { topology, indices: None, work: Work::Captured { counter, stride, instances } });
+            return self.submit_draw(&DrawCall {
+                topology,
+                indices: None,
+                work: Work::Captured { counter, stride, instances },
+            });
         }
         let count = self.read_word(counter)? / stride;
         self.draw_arrays(mode, 0, count, Instances { first: 0, count: instances })

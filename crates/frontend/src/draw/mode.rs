@@ -58,7 +58,9 @@ impl Mode {
     pub(super) fn class(self) -> Class {
         match self {
             Self::Points => Class::Points,
-            Self::Lines | Self::LineLoop | Self::LineStrip | Self::LinesAdjacency | Self::LineStripAdjacency => Class::Lines,
+            Self::Lines | Self::LineLoop | Self::LineStrip | Self::LinesAdjacency | Self::LineStripAdjacency => {
+                Class::Lines
+            }
             _ => Class::Triangles,
         }
     }
@@ -113,7 +115,9 @@ impl PrimitiveFlow {
     pub fn modes(self, captured: Option<FeedbackPrimitive>, exact: bool) -> Modes {
         let allows = |mode: Mode| {
             let into_geometry = self.tessellated.map(Class::primitive).or(mode.geometry_input());
-            let captures = |captured| self.output(mode.class()) as u8 == captured as u8 && (!exact || u32::from(mode) == u32::from(captured));
+            let captures = |captured| {
+                self.output(mode.class()) as u8 == captured as u8 && (!exact || u32::from(mode) == u32::from(captured))
+            };
             self.tessellated.is_some() == (mode == Mode::Patches)
                 && self.geometry.is_none_or(|(input, _)| into_geometry == Some(input))
                 && captured.is_none_or(captures)

@@ -67,14 +67,17 @@ impl ProgramSet {
     }
 
     fn code<'a>(&'a self, shared: &'a Shared) -> impl Iterator<Item = (Stage, &'a Arc<Program>)> {
-        self.stages.iter().map(|&(stage, position)| (stage, &shared.programs.linked[&self.programs[usize::from(position)]].code))
+        self.stages
+            .iter()
+            .map(|&(stage, position)| (stage, &shared.programs.linked[&self.programs[usize::from(position)]].code))
     }
 
     /// The program whose cache has this set, and the position of the set there if it has been added.
     #[inline]
     fn find(&self, shared: &Shared) -> (&Ref<LinkedProgram>, Option<usize>) {
         let linked = &shared.programs.linked;
-        let host = self.programs.iter().max_by_key(|program| Arc::as_ptr(&linked[program].code)).expect("a set has a program");
+        let host =
+            self.programs.iter().max_by_key(|program| Arc::as_ptr(&linked[program].code)).expect("a set has a program");
         let is_this = |entry: &Entry| {
             let theirs = entry.stages.iter().map(|(stage, code)| (*stage, code.as_ptr()));
             theirs.eq(self.code(shared).map(|(stage, code)| (stage, Arc::as_ptr(code))))
@@ -98,21 +101,32 @@ impl Context {
         };
         let stages: Vec<_> = set.code(&self.shared).map(|(stage, code)| (stage, &**code)).collect();
         let code = galena_glsl::emit(&stages, variant, &target).inspect_err(|message| log::warn!("{message}"));
-        let fits = code.ok().filter(|code| code.vertex_inputs.len() <= self.capabilities.limits.vertex_attributes.min(32) as usize);
+        let fits = code
+            .ok()
+            .filter(|code| code.vertex_inputs.len() <= self.capabilities.limits.vertex_attributes.min(32) as usize);
         fits.map(Arc::new).ok_or(invalid_operation("the programs together exceed a limit of the device"))
     }
 
     #[cold]
     fn new_entry(&mut self, set: &ProgramSet) -> GlResult<Entry> {
         let code = self.emit(set, &Variant::default())?;
-        let reflection = |wanted| set.code(&self.shared).find(|(stage, _)| *stage == wanted).map(|(_, code)| &code.reflection);
+        let reflection =
+            |wanted| set.code(&self.shared).find(|(stage, _)| *stage == wanted).map(|(_, code)| &code.reflection);
         let flow = PrimitiveFlow::new(reflection(Stage::TessEvaluation), reflection(Stage::Geometry));
-        let reads_vertex_id = reflection(Stage::Vertex).is_some_and(|it| it.inputs.iter().any(|input| input.name.starts_with("gl_VertexID")));
+        let reads_vertex_id = reflection(Stage::Vertex)
+            .is_some_and(|it| it.inputs.iter().any(|input| input.name.starts_with("gl_VertexID")));
         let blend_support = reflection(Stage::Fragment).map_or(0, |it| it.blend_support);
         let generates_control = set.has(Stage::TessEvaluation) && !set.has(Stage::TessControl);
         Ok(Entry {
             stages: set.code(&self.shared).map(|(stage, code)| (stage, Arc::downgrade(code))).collect(),
-            outline: Arc::new(Outline { code, flow, modes: flow.modes(None, false), reads_vertex_id, generates_control, blend_support }),
+            outline: Arc::new(Outline {
+                code,
+                flow,
+                modes: flow.modes(None, false),
+                reads_vertex_id,
+                generates_control,
+                blend_support,
+            }),
             variants: Vec::new(),
         })
     }
@@ -145,7 +159,7 @@ impl Context {
 
     /// Starts with the variant that the set last used, which is most likely to be the one that it needs.
     #[inline]
-    pub(super) fn select(&mut self, set: ProgramSet) -> GlResult<Selection> {
+    pub(super) fn select_pipeline(&mut self, set: ProgramSet) -> GlResult<Selection> {
         let entry = self.entry(&set)?;
         let compiled = match entry.variants.last() {
             Some(last) => last.clone(),
@@ -165,13 +179,14 @@ impl Context {
     pub(crate) fn precompile(&mut self, program: &Ref<LinkedProgram>) {
         let reflection = &self.shared.programs.linked[program].code.reflection;
         let (stages, fixed_size) = (reflection.stages, reflection.local_size.is_some());
-        let whole = stages.has(Stage::Vertex) && (stages.has(Stage::Fragment) || !reflection.separable && !self.features.is_compat());
+        let whole = stages.has(Stage::Vertex)
+            && (stages.has(Stage::Fragment) || !reflection.separable && !self.features.is_compat());
         let runnable = !stages.has(Stage::TessControl) || stages.has(Stage::TessEvaluation);
         if whole && runnable || stages.has(Stage::Compute) && fixed_size {
             let mut set = ProgramSet::default();
             stages.stages().for_each(|stage| set.add(stage, program));
             // A failure is reported by the draw that needs the result.
-            drop(self.select(set));
+            drop(self.select_pipeline(set));
         }
     }
 }

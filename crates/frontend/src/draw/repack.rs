@@ -33,7 +33,9 @@ fn gather(source: &[u8], source_stride: usize, destination: &mut [u8], destinati
         // Elements can overlap, when the stride is less than their size.
         _ if source_stride < bytes => {
             let elements = source.windows(bytes).step_by(source_stride);
-            elements.zip(destination.chunks_exact_mut(destination_stride)).for_each(|(from, to)| to[..bytes].copy_from_slice(from));
+            elements
+                .zip(destination.chunks_exact_mut(destination_stride))
+                .for_each(|(from, to)| to[..bytes].copy_from_slice(from));
         }
         _ if source_stride == destination_stride => destination[..source.len()].copy_from_slice(source),
         4 => copy!(4),
@@ -50,7 +52,10 @@ impl Context {
         let layout = self.draw.bindings.vertex.layouts[array.location];
         let (elements, shift) = if array.stride == 0 { (0..1, 0) } else { (elements, shift) };
         let (stride, packed_stride) = (u64::from(array.stride), u64::from(layout.format.bytes()));
-        let span = ByteRange::new(elements.start * stride, (elements.end - elements.start - 1) * stride + u64::from(array.bytes));
+        let span = ByteRange::new(
+            elements.start * stride,
+            (elements.end - elements.start - 1) * stride + u64::from(array.bytes),
+        );
         let mut copy = Vec::new();
         let client;
         let source = match array.origin {
@@ -60,11 +65,16 @@ impl Context {
             }
             Origin::Buffer(slice) => {
                 // What lies past the end of the buffer reads as zero.
-                copy.try_reserve_exact(span.size as usize).map_err(|_| out_of_memory("the draw spans too many vertices"))?;
+                copy.try_reserve_exact(span.size as usize)
+                    .map_err(|_| out_of_memory("the draw spans too many vertices"))?;
                 copy.resize(span.size as usize, 0);
                 let present = span.size.min(slice.range.size.saturating_sub(span.offset)) as usize;
                 if present > 0 {
-                    self.shared.backend.read_buffer(slice.buffer, slice.range.offset + span.offset, &mut copy[..present])?;
+                    self.shared.backend.read_buffer(
+                        slice.buffer,
+                        slice.range.offset + span.offset,
+                        &mut copy[..present],
+                    )?;
                 }
                 &copy
             }
@@ -79,9 +89,13 @@ impl Context {
     pub(super) fn repack_vertices(&mut self, vertices: Range<u64>, instances: Instances) -> GlResult<u32> {
         let draw = &self.draw;
         // Moving them spares the room for the vertices before the first, but a shader could tell, and buffers stay put.
-        let in_place = |(layout, source): (&_, &_)| matches!((layout, source), (&crate::backend::VertexLayout { divisor: 0, .. }, &VertexSource::Buffer(_)));
+        let in_place = |(layout, source): (&_, &_)| {
+            matches!((layout, source), (&crate::backend::VertexLayout { divisor: 0, .. }, &VertexSource::Buffer(_)))
+        };
         let mixed = draw.bindings.vertex.layouts.iter().zip(&draw.bindings.vertex.sources).any(in_place);
-        let visible = draw.selection.as_ref().is_some_and(|it| it.compiled.outline.reads_vertex_id || it.compiled.code.uses.contains(galena_glsl::Uses::BASE_VERTEX));
+        let visible = draw.selection.as_ref().is_some_and(|it| {
+            it.compiled.outline.reads_vertex_id || it.compiled.code.uses.contains(galena_glsl::Uses::BASE_VERTEX)
+        });
         let shift = if mixed || visible { 0 } else { vertices.start };
         for index in 0..self.draw.repacked.len() {
             let array = self.draw.repacked[index];

@@ -39,12 +39,15 @@ impl Context {
             self.dirty |= Dirty::VARIANT;
         }
         if !self.dirty.is_empty() {
-            self.resolve()?;
+            self.resolve_dirty_state()?;
         }
         if self.shared.mapped_buffers > 0 {
             self.ensure_nothing_mapped()?;
         }
-        ensure(self.draw.modes.contains(mode), invalid_operation("the mode does not suit the shader stages or the capture"))?;
+        ensure(
+            self.draw.modes.contains(mode),
+            invalid_operation("the mode does not suit the shader stages or the capture"),
+        )?;
         Ok(self.draw.selection.is_some() && self.condition_passes())
     }
 
@@ -55,7 +58,7 @@ impl Context {
     }
 
     /// On failure the dirty bits stay set, so the next draw fails in the same way.
-    fn resolve(&mut self) -> GlResult {
+    fn resolve_dirty_state(&mut self) -> GlResult {
         let mut dirty = self.dirty;
         if dirty.contains(Dirty::VERTEX_ARRAY) {
             ensure(self.vertex.bound != 0 || !self.features.is_core(), NO_ARRAY_BOUND)?;
@@ -77,7 +80,7 @@ impl Context {
             *dirty |= Dirty::STATE_UNIFORMS | Dirty::RASTER;
         }
         if dirty.contains(Dirty::PROGRAM) {
-            self.draw.selection = self.graphics_programs()?.map(|set| self.select(set)).transpose()?;
+            self.draw.selection = self.graphics_programs()?.map(|set| self.select_pipeline(set)).transpose()?;
             *dirty |= PER_EXECUTABLE | Dirty::VARIANT;
         }
         if dirty.intersects(Dirty::PROGRAM | Dirty::FEEDBACK) {
@@ -114,7 +117,10 @@ impl Context {
         let outline = self.draw.selection.as_ref().map(|selection| &selection.compiled.outline);
         self.draw.modes = match (outline, capture) {
             (Some(outline), None) => outline.modes,
-            _ => outline.map(|it| it.flow).unwrap_or_default().modes(capture.map(|it| it.0), self.counts_captured_vertices()),
+            _ => outline
+                .map(|it| it.flow)
+                .unwrap_or_default()
+                .modes(capture.map(|it| it.0), self.counts_captured_vertices()),
         };
         self.draw.bindings.capture = capture.map(|it| it.1);
     }
@@ -127,7 +133,8 @@ impl Context {
 
     fn ensure_blendable(&self) -> GlResult {
         let (first, count) = (&self.render.blend.targets[0], self.draw.bindings.targets.color_count());
-        let dual_source = count > 1 && self.render.blend.targets[..count].iter().any(|target| target.uses_second_source());
+        let dual_source =
+            count > 1 && self.render.blend.targets[..count].iter().any(|target| target.uses_second_source());
         ensure(!dual_source, invalid_operation("blending with a second source allows only one draw buffer"))?;
         if let Some((equation, selection)) = first.advanced().zip(self.draw.selection.as_ref()) {
             ensure(count <= 1, invalid_operation("an advanced blend equation allows only one draw buffer"))?;

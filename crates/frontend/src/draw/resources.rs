@@ -19,11 +19,14 @@ impl Context {
 
     /// Atomic counters are aligned less strictly than storage buffers. The descriptor starts this many bytes early.
     pub(super) fn atomic_counter_offset(&self, binding: u32) -> u32 {
-        (self.buffers.atomic_counter[binding as usize].range.offset % u64::from(self.limits.storage_buffer_alignment)) as u32
+        (self.buffers.atomic_counter[binding as usize].range.offset % u64::from(self.limits.storage_buffer_alignment))
+            as u32
     }
 
     fn atomic_counter_descriptor(&self, binding: u32) -> Descriptor {
-        let Descriptor::Buffer(BufferSlice { buffer, range }) = self.buffer_descriptor(&self.buffers.atomic_counter, binding) else {
+        let Descriptor::Buffer(BufferSlice { buffer, range }) =
+            self.buffer_descriptor(&self.buffers.atomic_counter, binding)
+        else {
             return Descriptor::Null;
         };
         let early = u64::from(self.atomic_counter_offset(binding));
@@ -32,7 +35,12 @@ impl Context {
 
     /// Resolves the descriptors of the kinds that are dirty, and returns the fix-ups that the samplers among them need.
     #[inline]
-    pub(super) fn resolve_descriptors(&mut self, selection: &Selection, dirty: Dirty, descriptors: &mut Vec<Descriptor>) -> GlResult<Fixups> {
+    pub(super) fn resolve_descriptors(
+        &mut self,
+        selection: &Selection,
+        dirty: Dirty,
+        descriptors: &mut Vec<Descriptor>,
+    ) -> GlResult<Fixups> {
         let bindings = &selection.compiled.code.bindings;
         if dirty.contains(Dirty::PROGRAM) {
             descriptors.clear();
@@ -44,12 +52,14 @@ impl Context {
             for (element, descriptor) in (0..binding.count).zip(&mut slots) {
                 let linked = |program: u8| &self.shared.programs.linked[&selection.set.programs[usize::from(program)]];
                 *descriptor = match binding.kind {
-                    BindingKind::UniformBlock { program, first_block } if buffers => {
-                        self.buffer_descriptor(&self.buffers.uniform, linked(program).uniform_block_bindings[(first_block + element) as usize])
-                    }
-                    BindingKind::StorageBlock { program, first_block, .. } if buffers => {
-                        self.buffer_descriptor(&self.buffers.storage, linked(program).storage_block_bindings[(first_block + element) as usize])
-                    }
+                    BindingKind::UniformBlock { program, first_block } if buffers => self.buffer_descriptor(
+                        &self.buffers.uniform,
+                        linked(program).uniform_block_bindings[(first_block + element) as usize],
+                    ),
+                    BindingKind::StorageBlock { program, first_block, .. } if buffers => self.buffer_descriptor(
+                        &self.buffers.storage,
+                        linked(program).storage_block_bindings[(first_block + element) as usize],
+                    ),
                     BindingKind::AtomicCounters { binding } if buffers => self.atomic_counter_descriptor(binding),
                     BindingKind::Image { program, first_slot, ty, format, .. } if textures => {
                         self.resolve_image(linked(program).image_units[(first_slot + element) as usize], ty, format)?
@@ -57,8 +67,15 @@ impl Context {
                     BindingKind::Sampler { program, first_slot, ty } if textures => {
                         let slot = first_slot + element;
                         let sampler = self.resolve_sampler(linked(program).sampler_units[slot as usize], ty)?;
-                        let fixup = SamplerFixup { program, slot: slot as u16, saturate: sampler.saturate, shadow_swizzle: sampler.shadow_swizzle };
-                        if (fixup.saturate != 0 || fixup.shadow_swizzle != ShadowChannel::LUMINANCE) && !fixups.contains(&fixup) {
+                        let fixup = SamplerFixup {
+                            program,
+                            slot: slot as u16,
+                            saturate: sampler.saturate,
+                            shadow_swizzle: sampler.shadow_swizzle,
+                        };
+                        if (fixup.saturate != 0 || fixup.shadow_swizzle != ShadowChannel::LUMINANCE)
+                            && !fixups.contains(&fixup)
+                        {
                             fixups.push(fixup);
                         }
                         sampler.descriptor

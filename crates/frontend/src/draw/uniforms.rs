@@ -20,7 +20,12 @@ impl Context {
     pub(super) fn set_draw_parameters(&mut self, parameters: DrawParameters) {
         if self.draw.parameters != parameters {
             self.draw.parameters = parameters;
-            if self.draw.selection.as_ref().is_some_and(|it| it.compiled.code.uses.intersects(Uses::DRAW_ID | Uses::BASE_VERTEX)) {
+            if self
+                .draw
+                .selection
+                .as_ref()
+                .is_some_and(|it| it.compiled.code.uses.intersects(Uses::DRAW_ID | Uses::BASE_VERTEX))
+            {
                 self.dirty |= Dirty::STATE_UNIFORMS;
             }
         }
@@ -36,7 +41,9 @@ impl Context {
             }
             StateVar::NumSamples => [targets.samples.max(1); 4],
             StateVar::FramebufferHeight => floats([targets.size[1] as f32; 4]),
-            StateVar::PointSize => floats([raster.point_size, 0.0, self.capabilities.limits.point_size[1], raster.point_fade_threshold]),
+            StateVar::PointSize => {
+                floats([raster.point_size, 0.0, self.capabilities.limits.point_size[1], raster.point_fade_threshold])
+            }
             StateVar::PointCoordFlip => floats([f32::from(raster.point_origin == Origin::UpperLeft); 4]),
             StateVar::DrawIsIndexed => [self.draw.parameters.indexed.into(); 4],
             StateVar::DrawIdBase => [self.draw.parameters.id; 4],

@@ -28,13 +28,17 @@ impl Context {
         variant.depth_zero_to_one_remap = !self.capabilities.has(DeviceFeatures::DEPTH_CLIP_CONTROL)
             && self.render.viewports.clip_depth == ClipDepth::NegativeOneToOne;
         variant.clip_distances_disabled = code.clip_distances & !raster.clip_distances;
-        variant.frag_color_targets = if code.uses.contains(Uses::FRAG_COLOR) { targets.color_count().max(1) as u8 } else { 1 };
-        variant.alpha_to_one = multisampled && self.render.multisample.alpha_to_one && !self.capabilities.has(DeviceFeatures::ALPHA_TO_ONE);
+        variant.frag_color_targets =
+            if code.uses.contains(Uses::FRAG_COLOR) { targets.color_count().max(1) as u8 } else { 1 };
+        variant.alpha_to_one = multisampled
+            && self.render.multisample.alpha_to_one
+            && !self.capabilities.has(DeviceFeatures::ALPHA_TO_ONE);
         variant.advanced_blend = self.render.blend.targets[0].advanced().filter(|_| targets.colors[0].is_some());
         variant.single_sampled = match variant.advanced_blend {
             Some(_) => targets.samples <= 1,
             None => code.uses.contains(Uses::SAMPLE_MASK) && !multisampled,
         };
-        variant.patch_vertices = if outline.generates_control { raster.patch_vertices as u8 } else { Variant::default().patch_vertices };
+        variant.patch_vertices =
+            if outline.generates_control { raster.patch_vertices as u8 } else { Variant::default().patch_vertices };
     }
 }

@@ -47,7 +47,9 @@ fn fetched_format(input: VertexInput, format: VertexFormat) -> Option<(VertexFor
     let words = |offset: u32| (format.bytes().saturating_sub(offset) / 4).min(4) as u8;
     Some(match (input.half, input.scalar) {
         (None, Scalar::Float) => (format, 0),
-        (None, _) if format.kind.is_integer() && format.kind.bytes() < 4 => (VertexFormat::new(format.kind, format.components, Interpretation::Integer), 0),
+        (None, _) if format.kind.is_integer() && format.kind.bytes() < 4 => {
+            (VertexFormat::new(format.kind, format.components, Interpretation::Integer), 0)
+        }
         (half, scalar) => {
             let offset = u32::from(half.unwrap_or(0)) * 16;
             (integers(scalar, Some(words(offset)).filter(|&count| count > 0)?), offset)
@@ -59,7 +61,10 @@ fn fetched_format(input: VertexInput, format: VertexFormat) -> Option<(VertexFor
 #[inline]
 fn as_floats(format: VertexFormat) -> VertexFormat {
     let normalized = format.interpretation == Interpretation::Normalized;
-    VertexFormat { interpretation: if normalized { Interpretation::Normalized } else { Interpretation::Scaled }, ..format }
+    VertexFormat {
+        interpretation: if normalized { Interpretation::Normalized } else { Interpretation::Scaled },
+        ..format
+    }
 }
 
 impl Context {
@@ -73,14 +78,21 @@ impl Context {
 
     /// `None` if the input has no array, or the array no data.
     #[inline]
-    fn array_input(&self, array: &VertexArray, input: VertexInput) -> Option<(VertexLayout, Result<VertexSource, Repacked>)> {
+    fn array_input(
+        &self,
+        array: &VertexArray,
+        input: VertexInput,
+    ) -> Option<(VertexLayout, Result<VertexSource, Repacked>)> {
         let slot = feeding_slot(array, input.slot)?;
         let (attribute, binding) = (&array.attributes[usize::from(slot)], array.binding_of(slot));
         let (format, offset) = fetched_format(input, as_floats(attribute.format))?;
         let offset = attribute.relative_offset + offset;
         let layout = VertexLayout { format, stride: binding.stride, divisor: binding.divisor };
         let origin = match &binding.buffer {
-            Some(buffer) => Origin::Buffer(self.shared.buffers[buffer].slice(ByteRange::starting_at(binding.offset.saturating_add(offset.into())))?),
+            Some(buffer) => Origin::Buffer(
+                self.shared.buffers[buffer]
+                    .slice(ByteRange::starting_at(binding.offset.saturating_add(offset.into())))?,
+            ),
             None if binding.client.is_null() => return None,
             None => Origin::Client(binding.client.add_bytes(offset as usize)),
         };
@@ -95,13 +107,17 @@ impl Context {
         // Devices that lack a three-component format have the one with four.
         let packed = if fetchable { format } else { VertexFormat { components: 4, ..format } };
         let repacked = Repacked { location: 0, origin, stride: layout.stride, bytes: format.bytes() };
-        Some((VertexLayout { format: packed, stride: if layout.stride == 0 { 0 } else { packed.bytes() }, ..layout }, Err(repacked)))
+        Some((
+            VertexLayout { format: packed, stride: if layout.stride == 0 { 0 } else { packed.bytes() }, ..layout },
+            Err(repacked),
+        ))
     }
 
     /// Returns whether the variant has changed.
     #[inline]
     pub(super) fn resolve_vertices(&mut self, compiled: &Compiled, dirty: &mut Dirty) -> bool {
-        let has_constants = || self.draw.bindings.vertex.sources.iter().any(|source| matches!(source, VertexSource::Constant(_)));
+        let has_constants =
+            || self.draw.bindings.vertex.sources.iter().any(|source| matches!(source, VertexSource::Constant(_)));
         if !dirty.contains(Dirty::VERTEX_ARRAY) && !has_constants() {
             return false;
         }
@@ -123,7 +139,11 @@ impl Context {
 
         let inputs = &compiled.code.vertex_inputs;
         let mut layouts_differ = self.draw.bindings.vertex.layouts.len() != inputs.len();
-        self.draw.bindings.vertex.layouts.resize(inputs.len(), VertexLayout { format: VertexFormat::VEC4, stride: 0, divisor: 0 });
+        self.draw
+            .bindings
+            .vertex
+            .layouts
+            .resize(inputs.len(), VertexLayout { format: VertexFormat::VEC4, stride: 0, divisor: 0 });
         self.draw.bindings.vertex.sources.clear();
         self.draw.repacked.clear();
         for (location, &input) in inputs.iter().enumerate() {
