@@ -1,0 +1,22 @@
+//! Generates the GL bindings that the tests call.
+
+use gl_generator::{Api, Fallbacks, GlobalGenerator, Profile, Registry};
+
+/// Those whose commands or constants some test uses.
+const EXTENSIONS: &[&str] = &[
+    "GL_ARB_fragment_program",
+    "GL_ARB_vertex_program",
+    "GL_EXT_direct_state_access",
+    "GL_EXT_texture_compression_s3tc",
+    "GL_KHR_blend_equation_advanced",
+    "GL_KHR_texture_compression_astc_ldr",
+];
+
+fn main() {
+    let path = std::path::Path::new(&std::env::var("OUT_DIR").expect("cargo sets OUT_DIR")).join("gl.rs");
+    let mut bindings = Vec::new();
+    let registry = Registry::new(Api::Gl, (4, 6), Profile::Compatibility, Fallbacks::None, EXTENSIONS);
+    registry.write_bindings(GlobalGenerator, &mut bindings).expect("writing to memory succeeds");
+    std::fs::write(path, bindings).expect("OUT_DIR is writable");
+    println!("cargo::rerun-if-changed=build.rs");
+}

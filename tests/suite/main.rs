@@ -1,0 +1,3 @@
+//! The tests, by GL topic. They are one program, so that they are linked once.
+
+mod buffer;
