@@ -59,14 +59,17 @@ impl Context {
         let mut list = vec![egl::CONTEXT_MAJOR_VERSION, major, egl::CONTEXT_MINOR_VERSION, minor];
         match api {
             Api::Core(..) => list.extend([egl::CONTEXT_OPENGL_PROFILE_MASK, egl::CONTEXT_OPENGL_CORE_PROFILE_BIT]),
-            Api::Compat(..) => list.extend([egl::CONTEXT_OPENGL_PROFILE_MASK, egl::CONTEXT_OPENGL_COMPATIBILITY_PROFILE_BIT]),
+            Api::Compat(..) => {
+                list.extend([egl::CONTEXT_OPENGL_PROFILE_MASK, egl::CONTEXT_OPENGL_COMPATIBILITY_PROFILE_BIT])
+            }
             Api::Es(..) => {}
         }
         list.extend(attributes.iter().chain(&[egl::NONE]));
         bind(api);
         // SAFETY: null is EGL_NO_CONFIG_KHR.
         let no_config = unsafe { egl::Config::from_ptr(std::ptr::null_mut()) };
-        let context = Self { raw: EGL.create_context(display(), no_config, share, &list).expect("the context can be made"), api };
+        let context =
+            Self { raw: EGL.create_context(display(), no_config, share, &list).expect("the context can be made"), api };
         context.make_current();
         assert!(on_other_driver() || crate::string(gl::RENDERER).starts_with("Galena"), "another driver answered");
         context
@@ -79,7 +82,8 @@ impl Context {
 }
 
 fn bind(api: Api) {
-    EGL.bind_api(if matches!(api, Api::Es(..)) { egl::OPENGL_ES_API } else { egl::OPENGL_API }).expect("the API is offered");
+    EGL.bind_api(if matches!(api, Api::Es(..)) { egl::OPENGL_ES_API } else { egl::OPENGL_API })
+        .expect("the API is offered");
 }
 
 pub fn release_context() {

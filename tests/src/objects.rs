@@ -33,7 +33,8 @@ pub fn integer(name: u32) -> i32 {
 }
 
 pub fn extensions() -> Vec<String> {
-    let name = |index| unsafe { CStr::from_ptr(gl::GetStringi(gl::EXTENSIONS, index).cast()) }.to_string_lossy().into_owned();
+    let name =
+        |index| unsafe { CStr::from_ptr(gl::GetStringi(gl::EXTENSIONS, index).cast()) }.to_string_lossy().into_owned();
     (0..integer(gl::NUM_EXTENSIONS) as u32).map(name).collect()
 }
 

@@ -45,7 +45,8 @@ impl Machine {
             std::fs::write(folder.join(name), text).expect("the temporary folder is writable");
             folder.join(name)
         };
-        let vendor = format!(r#"{{"file_format_version": "1.0.0", "ICD": {{"library_path": {:?}}}}}"#, built("libgalena.so"));
+        let vendor =
+            format!(r#"{{"file_format_version": "1.0.0", "ICD": {{"library_path": {:?}}}}}"#, built("libgalena.so"));
         command.env("__EGL_VENDOR_LIBRARY_FILENAMES", write("vendor", vendor)).env("GALENA_VALIDATE", "1");
         command.env("GALENA_CACHE_DIR", folder.join("cache")).envs(self.variables.iter().cloned());
         command.env("VK_LAYER_SETTINGS_PATH", write("vk_layer_settings.txt", include_str!("../validation.txt").into()));
@@ -54,10 +55,13 @@ impl Machine {
         if self.test_layer {
             layers.push("VK_LAYER_GALENA_test");
             let library = built("libgalena_test_layer.so");
-            write("layer.json", format!(
-                r#"{{"file_format_version": "1.1.0", "layer": {{"name": "VK_LAYER_GALENA_test", "type": "GLOBAL",
+            write(
+                "layer.json",
+                format!(
+                    r#"{{"file_format_version": "1.1.0", "layer": {{"name": "VK_LAYER_GALENA_test", "type": "GLOBAL",
                 "library_path": {library:?}, "api_version": "1.4.0", "implementation_version": "1", "description": ""}}}}"#
-            ));
+                ),
+            );
             let installed = std::env::var("VK_LAYER_PATH").unwrap_or("/usr/share/vulkan/explicit_layer.d".into());
             command.env("VK_LAYER_PATH", format!("{installed}:{}", folder.display()));
         }

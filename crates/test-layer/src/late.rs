@@ -37,8 +37,12 @@ crate::intercepts! {
 fn release(held: &mut VecDeque<Held>, due: impl Fn(&Held) -> bool) {
     let count = held.iter().rposition(due).map_or(0, |last| last + 1);
     for Held { queue, commands, semaphore, value, .. } in held.drain(..count) {
-        let commands: Vec<_> = commands.into_iter().map(|buffer| vk::CommandBufferSubmitInfo::default().command_buffer(buffer)).collect();
-        let signals = [vk::SemaphoreSubmitInfo::default().semaphore(semaphore).value(value).stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS)];
+        let commands: Vec<_> =
+            commands.into_iter().map(|buffer| vk::CommandBufferSubmitInfo::default().command_buffer(buffer)).collect();
+        let signals = [vk::SemaphoreSubmitInfo::default()
+            .semaphore(semaphore)
+            .value(value)
+            .stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS)];
         let info = vk::SubmitInfo2::default().command_buffer_infos(&commands).signal_semaphore_infos(&signals);
         // SAFETY: this is the submission that the caller made, whose objects it must keep until it has run.
         unsafe { next_device().queue_submit2(queue, &[info], vk::Fence::null()) }.expect("a held submission succeeds");
@@ -51,7 +55,12 @@ fn release_overdue() {
     release(&mut held, |held| held.polls > POLLS);
 }
 
-unsafe extern "system" fn submit2(queue: vk::Queue, count: u32, infos: *const vk::SubmitInfo2, fence: vk::Fence) -> vk::Result {
+unsafe extern "system" fn submit2(
+    queue: vk::Queue,
+    count: u32,
+    infos: *const vk::SubmitInfo2,
+    fence: vk::Fence,
+) -> vk::Result {
     let mut held = HELD.lock();
     // SAFETY: the caller's own arguments.
     unsafe {
@@ -60,7 +69,10 @@ unsafe extern "system" fn submit2(queue: vk::Queue, count: u32, infos: *const vk
             && (info.wait_semaphore_info_count, fence) == (0, vk::Fence::null())
             && signal.value > 0
         {
-            let commands = list(info.p_command_buffer_infos, info.command_buffer_info_count).iter().map(|info| info.command_buffer).collect();
+            let commands = list(info.p_command_buffer_infos, info.command_buffer_info_count)
+                .iter()
+                .map(|info| info.command_buffer)
+                .collect();
             held.push_back(Held { queue, commands, semaphore: signal.semaphore, value: signal.value, polls: 0 });
             return vk::Result::SUCCESS;
         }
@@ -69,7 +81,12 @@ unsafe extern "system" fn submit2(queue: vk::Queue, count: u32, infos: *const vk
     }
 }
 
-unsafe extern "system" fn submit(queue: vk::Queue, count: u32, infos: *const vk::SubmitInfo, fence: vk::Fence) -> vk::Result {
+unsafe extern "system" fn submit(
+    queue: vk::Queue,
+    count: u32,
+    infos: *const vk::SubmitInfo,
+    fence: vk::Fence,
+) -> vk::Result {
     let mut held = HELD.lock();
     release(&mut held, |_| true);
     // SAFETY: the caller's own arguments.
@@ -90,10 +107,15 @@ unsafe extern "system" fn device_wait_idle(device: vk::Device) -> vk::Result {
     unsafe { (next_device().fp_v1_0().device_wait_idle)(device) }
 }
 
-unsafe extern "system" fn wait_semaphores(device: vk::Device, info: &vk::SemaphoreWaitInfo, timeout: u64) -> vk::Result {
+unsafe extern "system" fn wait_semaphores(
+    device: vk::Device,
+    info: &vk::SemaphoreWaitInfo,
+    timeout: u64,
+) -> vk::Result {
     release_overdue();
     // SAFETY: the caller's own arguments.
-    let (semaphores, values) = unsafe { (list(info.p_semaphores, info.semaphore_count), list(info.p_values, info.semaphore_count)) };
+    let (semaphores, values) =
+        unsafe { (list(info.p_semaphores, info.semaphore_count), list(info.p_values, info.semaphore_count)) };
     for (&semaphore, &value) in semaphores.iter().zip(values).filter(|_| timeout > 0) {
         // SAFETY: the semaphore is one that the caller waits for.
         let reached = unsafe { next_device().get_semaphore_counter_value(semaphore) }.unwrap_or(0);

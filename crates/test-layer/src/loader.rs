@@ -67,14 +67,20 @@ unsafe fn take_link<'a>(chain: *const c_void, kind: vk::StructureType) -> &'a Li
     }
 }
 
-unsafe extern "system" fn create_instance(info: &vk::InstanceCreateInfo, allocator: *const vk::AllocationCallbacks, out: &mut vk::Instance) -> vk::Result {
+unsafe extern "system" fn create_instance(
+    info: &vk::InstanceCreateInfo,
+    allocator: *const vk::AllocationCallbacks,
+    out: &mut vk::Instance,
+) -> vk::Result {
     // SAFETY: the loader's protocol, and the caller's own arguments.
     unsafe {
         let next = take_link(info.p_next, vk::StructureType::LOADER_INSTANCE_CREATE_INFO).instance_proc;
         let create = next(vk::Instance::null(), c"vkCreateInstance".as_ptr());
-        let result = std::mem::transmute::<vk::PFN_vkVoidFunction, vk::PFN_vkCreateInstance>(create)(info, allocator, out);
+        let result =
+            std::mem::transmute::<vk::PFN_vkVoidFunction, vk::PFN_vkCreateInstance>(create)(info, allocator, out);
         if result == vk::Result::SUCCESS {
-            *INSTANCE.write() = Some((Arc::new(ash::Instance::load(&ash::StaticFn { get_instance_proc_addr: next }, *out)), next));
+            *INSTANCE.write() =
+                Some((Arc::new(ash::Instance::load(&ash::StaticFn { get_instance_proc_addr: next }, *out)), next));
         }
         result
     }
@@ -91,7 +97,8 @@ unsafe extern "system" fn create_device(
         let next = take_link(info.p_next, vk::StructureType::LOADER_DEVICE_CREATE_INFO).device_proc;
         let result = (next_instance().fp_v1_0().create_device)(physical, info, allocator, out);
         if result == vk::Result::SUCCESS {
-            let load = |name: &CStr| next(*out, name.as_ptr()).map_or(std::ptr::null(), |function| function as *const c_void);
+            let load =
+                |name: &CStr| next(*out, name.as_ptr()).map_or(std::ptr::null(), |function| function as *const c_void);
             *DEVICE.write() = Some((Arc::new(ash::Device::load_with(load, *out)), next));
         }
         result

@@ -95,7 +95,11 @@ unsafe extern "system" fn buffer_requirements(_: vk::Device, buffer: vk::Buffer,
     *out = unsafe { next_device().get_buffer_memory_requirements(buffer) }.memory_type_bits(ALL_TYPES);
 }
 
-unsafe extern "system" fn buffer_requirements2(_: vk::Device, info: &vk::BufferMemoryRequirementsInfo2, out: &mut vk::MemoryRequirements2) {
+unsafe extern "system" fn buffer_requirements2(
+    _: vk::Device,
+    info: &vk::BufferMemoryRequirementsInfo2,
+    out: &mut vk::MemoryRequirements2,
+) {
     // SAFETY: the caller's own arguments.
     unsafe { next_device().get_buffer_memory_requirements2(info, out) };
     out.memory_requirements.memory_type_bits = ALL_TYPES;
@@ -106,7 +110,11 @@ unsafe extern "system" fn image_requirements(_: vk::Device, image: vk::Image, ou
     *out = unsafe { next_device().get_image_memory_requirements(image) }.memory_type_bits(ALL_TYPES);
 }
 
-unsafe extern "system" fn image_requirements2(_: vk::Device, info: &vk::ImageMemoryRequirementsInfo2, out: &mut vk::MemoryRequirements2) {
+unsafe extern "system" fn image_requirements2(
+    _: vk::Device,
+    info: &vk::ImageMemoryRequirementsInfo2,
+    out: &mut vk::MemoryRequirements2,
+) {
     // SAFETY: the caller's own arguments.
     unsafe { next_device().get_image_memory_requirements2(info, out) };
     out.memory_requirements.memory_type_bits = ALL_TYPES;
@@ -120,25 +128,38 @@ unsafe extern "system" fn allocate(
 ) -> vk::Result {
     let ((flags, heap), size) = (TYPES[info.memory_type_index as usize], info.allocation_size);
     let mut allocations = ALLOCATIONS.lock();
-    let used: u64 = allocations.values().filter(|allocation| allocation.heap == heap).map(|allocation| allocation.size).sum();
+    let used: u64 =
+        allocations.values().filter(|allocation| allocation.heap == heap).map(|allocation| allocation.size).sum();
     if used + size > HEAPS[heap as usize].0 {
         return vk::Result::ERROR_OUT_OF_DEVICE_MEMORY;
     }
     // SAFETY: the caller's own arguments, with the driver's one memory type.
-    let result = unsafe { (next_device().fp_v1_0().allocate_memory)(device, &info.memory_type_index(0), allocator, out) };
+    let result =
+        unsafe { (next_device().fp_v1_0().allocate_memory)(device, &info.memory_type_index(0), allocator, out) };
     if result == vk::Result::SUCCESS {
         allocations.insert(*out, Allocation { flags: Flags::from_raw(flags), heap, size, cache: None });
     }
     result
 }
 
-unsafe extern "system" fn free(device: vk::Device, memory: vk::DeviceMemory, allocator: *const vk::AllocationCallbacks) {
+unsafe extern "system" fn free(
+    device: vk::Device,
+    memory: vk::DeviceMemory,
+    allocator: *const vk::AllocationCallbacks,
+) {
     ALLOCATIONS.lock().remove(&memory).iter_mut().for_each(Allocation::drop_cache);
     // SAFETY: the caller's own arguments.
     unsafe { (next_device().fp_v1_0().free_memory)(device, memory, allocator) };
 }
 
-unsafe extern "system" fn map(_: vk::Device, memory: vk::DeviceMemory, offset: u64, _: u64, flags: vk::MemoryMapFlags, out: &mut *mut c_void) -> vk::Result {
+unsafe extern "system" fn map(
+    _: vk::Device,
+    memory: vk::DeviceMemory,
+    offset: u64,
+    _: u64,
+    flags: vk::MemoryMapFlags,
+    out: &mut *mut c_void,
+) -> vk::Result {
     let mut allocations = ALLOCATIONS.lock();
     let Some(allocation) = allocations.get_mut(&memory).filter(|it| it.flags.contains(Flags::HOST_VISIBLE)) else {
         return vk::Result::ERROR_MEMORY_MAP_FAILED;

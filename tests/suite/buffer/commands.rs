@@ -10,7 +10,9 @@ use super::*;
 fn storage_is_immutable_and_checks_its_flags() {
     run_on_both(CORE, || unsafe {
         let name = generate(gl::CreateBuffers);
-        for (size, flags) in [(0, 0), (-1, 0), (4, 0x8000), (4, gl::MAP_PERSISTENT_BIT), (4, gl::MAP_READ_BIT | gl::MAP_COHERENT_BIT)] {
+        for (size, flags) in
+            [(0, 0), (-1, 0), (4, 0x8000), (4, gl::MAP_PERSISTENT_BIT), (4, gl::MAP_READ_BIT | gl::MAP_COHERENT_BIT)]
+        {
             assert_error!(INVALID_VALUE, gl::NamedBufferStorage(name, size, null(), flags));
         }
         gl::NamedBufferStorage(name, 4, [3u32].as_ptr().cast(), 0);
@@ -43,9 +45,20 @@ fn clears_convert_and_repeat_a_texel() {
         for texels in [2, 50_000] {
             let name = buffer(gl::ARRAY_BUFFER, &vec![[7u32; 3]; texels + 2], gl::STATIC_DRAW);
             let texel = [1u8, 2, 3].as_ptr().cast();
-            gl::ClearBufferSubData(gl::ARRAY_BUFFER, gl::RGB32UI, 12, texels as isize * 12, gl::RGB_INTEGER, gl::UNSIGNED_BYTE, texel);
+            gl::ClearBufferSubData(
+                gl::ARRAY_BUFFER,
+                gl::RGB32UI,
+                12,
+                texels as isize * 12,
+                gl::RGB_INTEGER,
+                gl::UNSIGNED_BYTE,
+                texel,
+            );
             assert_eq!(contents::<[u32; 3]>(name), [vec![[7; 3]], vec![[1, 2, 3]; texels], vec![[7; 3]]].concat());
-            assert_error!(INVALID_VALUE, gl::ClearNamedBufferSubData(name, gl::R32UI, 2, 4, gl::RED_INTEGER, gl::UNSIGNED_BYTE, texel));
+            assert_error!(
+                INVALID_VALUE,
+                gl::ClearNamedBufferSubData(name, gl::R32UI, 2, 4, gl::RED_INTEGER, gl::UNSIGNED_BYTE, texel)
+            );
             assert_error!(INVALID_ENUM, gl::ClearNamedBufferData(name, gl::RGB8, gl::RGB, gl::UNSIGNED_BYTE, texel));
             gl::ClearNamedBufferData(name, gl::R8, gl::RED, gl::UNSIGNED_BYTE, null());
             assert!(contents::<u8>(name).iter().all(|&byte| byte == 0));
@@ -64,15 +77,38 @@ fn indexed_bindings_are_set_singly_and_in_lists() {
     run_on_both(CORE, || unsafe {
         let targets = [
             (gl::UNIFORM_BUFFER, [gl::UNIFORM_BUFFER_BINDING, gl::UNIFORM_BUFFER_START, gl::UNIFORM_BUFFER_SIZE]),
-            (gl::SHADER_STORAGE_BUFFER, [gl::SHADER_STORAGE_BUFFER_BINDING, gl::SHADER_STORAGE_BUFFER_START, gl::SHADER_STORAGE_BUFFER_SIZE]),
-            (gl::ATOMIC_COUNTER_BUFFER, [gl::ATOMIC_COUNTER_BUFFER_BINDING, gl::ATOMIC_COUNTER_BUFFER_START, gl::ATOMIC_COUNTER_BUFFER_SIZE]),
-            (gl::TRANSFORM_FEEDBACK_BUFFER, [gl::TRANSFORM_FEEDBACK_BUFFER_BINDING, gl::TRANSFORM_FEEDBACK_BUFFER_START, gl::TRANSFORM_FEEDBACK_BUFFER_SIZE]),
+            (
+                gl::SHADER_STORAGE_BUFFER,
+                [gl::SHADER_STORAGE_BUFFER_BINDING, gl::SHADER_STORAGE_BUFFER_START, gl::SHADER_STORAGE_BUFFER_SIZE],
+            ),
+            (
+                gl::ATOMIC_COUNTER_BUFFER,
+                [gl::ATOMIC_COUNTER_BUFFER_BINDING, gl::ATOMIC_COUNTER_BUFFER_START, gl::ATOMIC_COUNTER_BUFFER_SIZE],
+            ),
+            (
+                gl::TRANSFORM_FEEDBACK_BUFFER,
+                [
+                    gl::TRANSFORM_FEEDBACK_BUFFER_BINDING,
+                    gl::TRANSFORM_FEEDBACK_BUFFER_START,
+                    gl::TRANSFORM_FEEDBACK_BUFFER_SIZE,
+                ],
+            ),
         ];
         for (target, names) in targets {
             let state = |index| names.map(|name| indexed(name, index));
             let name = buffer(gl::ARRAY_BUFFER, &[0u8; 1024], gl::STATIC_DRAW);
             // A wrong element of a list does not stop the others, and a list leaves the general binding alone.
-            assert_error!(INVALID_OPERATION, gl::BindBuffersRange(target, 0, 3, [name, 999, name].as_ptr(), [256, 0, 512].as_ptr(), [4, 4, 8].as_ptr()));
+            assert_error!(
+                INVALID_OPERATION,
+                gl::BindBuffersRange(
+                    target,
+                    0,
+                    3,
+                    [name, 999, name].as_ptr(),
+                    [256, 0, 512].as_ptr(),
+                    [4, 4, 8].as_ptr()
+                )
+            );
             assert_eq!([state(0), state(1), state(2)], [[name.into(), 256, 4], [0; 3], [name.into(), 512, 8]]);
             assert_eq!(integer(names[0]), 0);
             gl::BindBufferBase(target, 0, name);
@@ -93,7 +129,10 @@ fn each_draw_reads_its_own_uniform_block() {
     run_on_both(CORE, || unsafe {
         Target::new(8, 1);
         vertex_array();
-        simple_program(COVERING_VERTEX_SHADER, "#version 330\nuniform Block { vec4 tint; }; out vec4 color; void main() { color = tint; }");
+        simple_program(
+            COVERING_VERTEX_SHADER,
+            "#version 330\nuniform Block { vec4 tint; }; out vec4 color; void main() { color = tint; }",
+        );
         for (usage, words) in [(gl::STATIC_DRAW, 4), (gl::STREAM_DRAW, 4), (gl::STREAM_DRAW, 100_000)] {
             gl::BindBufferBase(gl::UNIFORM_BUFFER, 0, buffer(gl::UNIFORM_BUFFER, &vec![1f32; words], usage));
             for x in 0..8 {
@@ -149,7 +188,8 @@ fn a_buffer_that_is_deleted_while_in_use_serves_its_draws() {
     run_on_both(CORE, || unsafe {
         let mut witness = Witness::new(32);
         for value in 0..32u32 {
-            let name = buffer(gl::ARRAY_BUFFER, &[value], if value % 2 == 0 { gl::STATIC_DRAW } else { gl::STREAM_DRAW });
+            let name =
+                buffer(gl::ARRAY_BUFFER, &[value], if value % 2 == 0 { gl::STATIC_DRAW } else { gl::STREAM_DRAW });
             witness.look(0, 1);
             gl::DeleteBuffers(1, &name);
         }

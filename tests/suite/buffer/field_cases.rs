@@ -25,7 +25,9 @@ fn an_explicit_flush_counts_from_the_start_of_the_mapping() {
 #[test]
 fn an_unflushed_write_to_a_persistent_map_still_arrives() {
     run_on_both(CORE, || unsafe {
-        for flags in [gl::MAP_WRITE_BIT, gl::MAP_WRITE_BIT | gl::MAP_READ_BIT].map(|access| access | gl::MAP_PERSISTENT_BIT) {
+        for flags in
+            [gl::MAP_WRITE_BIT, gl::MAP_WRITE_BIT | gl::MAP_READ_BIT].map(|access| access | gl::MAP_PERSISTENT_BIT)
+        {
             let name = storage(&[0], flags);
             map_words(0, 1, flags)[0] = 0x1234_5678;
             gl::BindBuffer(gl::PIXEL_UNPACK_BUFFER, name);

@@ -81,7 +81,11 @@ fn an_unsynchronized_ring_never_waits() {
             assert_never_waits(|| {
                 for value in 0..64 {
                     let slot = value as usize % 16;
-                    let access = if slot == 0 { gl::MAP_INVALIDATE_BUFFER_BIT } else { gl::MAP_UNSYNCHRONIZED_BIT | gl::MAP_INVALIDATE_RANGE_BIT };
+                    let access = if slot == 0 {
+                        gl::MAP_INVALIDATE_BUFFER_BIT
+                    } else {
+                        gl::MAP_UNSYNCHRONIZED_BIT | gl::MAP_INVALIDATE_RANGE_BIT
+                    };
                     map_words(slot, 1, WRITE | access)[0] = value;
                     unmap();
                     witness.look(slot, 1);
@@ -189,7 +193,11 @@ fn wrong_maps_are_refused() {
         ];
         for (offset, length, access, error) in cases {
             let pointer = gl::MapBufferRange(target, offset, length, access);
-            assert_eq!((pointer.is_null(), gl::GetError()), (true, error), "{length} bytes at {offset} with {access:#x}");
+            assert_eq!(
+                (pointer.is_null(), gl::GetError()),
+                (true, error),
+                "{length} bytes at {offset} with {access:#x}"
+            );
         }
         map_words(4, 4, WRITE);
         assert_error!(INVALID_OPERATION, gl::FlushMappedBufferRange(target, 0, 4));

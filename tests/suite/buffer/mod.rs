@@ -19,7 +19,8 @@ impl Witness {
     pub fn new(capacity: usize) -> Self {
         Target::new(1, 1);
         vertex_array();
-        let source = "#version 330\nlayout(location = 0) in uint word; flat out uint seen; void main() { seen = word; }";
+        let source =
+            "#version 330\nlayout(location = 0) in uint word; flat out uint seen; void main() { seen = word; }";
         capturing_program(&[(gl::VERTEX_SHADER, source)], &["seen"], gl::INTERLEAVED_ATTRIBS);
         let results = buffer(gl::TRANSFORM_FEEDBACK_BUFFER, &vec![0u32; capacity], gl::STREAM_READ);
         unsafe {
@@ -60,7 +61,9 @@ pub unsafe fn unmap() {
 }
 
 pub unsafe fn write_words(first: usize, words: &[u32]) {
-    unsafe { gl::BufferSubData(gl::ARRAY_BUFFER, first as isize * 4, size_of_val(words) as isize, words.as_ptr().cast()) };
+    unsafe {
+        gl::BufferSubData(gl::ARRAY_BUFFER, first as isize * 4, size_of_val(words) as isize, words.as_ptr().cast())
+    };
 }
 
 /// A new immutable buffer, which is left bound to the array target.

@@ -53,14 +53,23 @@ impl Model {
         let values = self.values(length);
         let usage = [gl::STATIC_DRAW, gl::STREAM_DRAW, gl::DYNAMIC_READ, gl::NONE][self.random.usize(..4)];
         let (name, persistent) = match usage {
-            gl::NONE => (storage(&values, PERSISTENT | gl::DYNAMIC_STORAGE_BIT), Some(unsafe { map_words(0, length, PERSISTENT) }.as_mut_ptr())),
+            gl::NONE => (
+                storage(&values, PERSISTENT | gl::DYNAMIC_STORAGE_BIT),
+                Some(unsafe { map_words(0, length, PERSISTENT) }.as_mut_ptr()),
+            ),
             _ => (buffer(gl::ARRAY_BUFFER, &values, usage), None),
         };
         Modelled { name, words: values.into_iter().map(Some).collect(), usage, persistent }
     }
 
     unsafe fn map(&mut self, index: usize, range: Range<usize>) {
-        let choices = [0, gl::MAP_READ_BIT, gl::MAP_INVALIDATE_RANGE_BIT, gl::MAP_INVALIDATE_BUFFER_BIT, gl::MAP_UNSYNCHRONIZED_BIT];
+        let choices = [
+            0,
+            gl::MAP_READ_BIT,
+            gl::MAP_INVALIDATE_RANGE_BIT,
+            gl::MAP_INVALIDATE_BUFFER_BIT,
+            gl::MAP_UNSYNCHRONIZED_BIT,
+        ];
         let (access, explicit) = (choices[self.random.usize(..5)], self.random.bool());
         let part = self.random.usize(..range.len())..range.len();
         let values = self.values(part.len());
@@ -97,7 +106,13 @@ impl Model {
         let (query, middle) = (generate(gl::GenQueries), self.random.usize(range.clone()));
         unsafe {
             gl::VertexAttribIPointer(0, 1, gl::UNSIGNED_INT, 0, null());
-            gl::BindBufferRange(gl::TRANSFORM_FEEDBACK_BUFFER, 0, self.buffers[to].name, room.start as isize * 4, room.len() as isize * 4);
+            gl::BindBufferRange(
+                gl::TRANSFORM_FEEDBACK_BUFFER,
+                0,
+                self.buffers[to].name,
+                room.start as isize * 4,
+                room.len() as isize * 4,
+            );
             gl::BeginQuery(gl::TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN, query);
             gl::BeginTransformFeedback(gl::POINTS);
             gl::DrawArrays(gl::POINTS, range.start as i32, (middle - range.start) as i32);
@@ -114,7 +129,11 @@ impl Model {
             gl::EndTransformFeedback();
             gl::EndQuery(gl::TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN);
         }
-        let captured: Vec<_> = self.buffers[from].words[range].iter().take(room.len()).map(|word| word.map(|word| word.wrapping_add(1))).collect();
+        let captured: Vec<_> = self.buffers[from].words[range]
+            .iter()
+            .take(room.len())
+            .map(|word| word.map(|word| word.wrapping_add(1)))
+            .collect();
         self.queries.push((query, captured.len() as u64));
         self.set(to, room.start, captured);
     }
@@ -137,17 +156,36 @@ impl Model {
                 15..=17 => {
                     let room = self.range(other);
                     let copied = self.buffers[index].words[range.start..][..range.len().min(room.len())].to_vec();
-                    gl::CopyNamedBufferSubData(name, self.buffers[other].name, offset, room.start as isize * 4, copied.len() as isize * 4);
+                    gl::CopyNamedBufferSubData(
+                        name,
+                        self.buffers[other].name,
+                        offset,
+                        room.start as isize * 4,
+                        copied.len() as isize * 4,
+                    );
                     self.set(other, room.start, copied);
                 }
                 18 => {
                     let value = self.random.u32(..);
-                    gl::ClearNamedBufferSubData(name, gl::R32UI, offset, size, gl::RED_INTEGER, gl::UNSIGNED_INT, (&raw const value).cast());
+                    gl::ClearNamedBufferSubData(
+                        name,
+                        gl::R32UI,
+                        offset,
+                        size,
+                        gl::RED_INTEGER,
+                        gl::UNSIGNED_INT,
+                        (&raw const value).cast(),
+                    );
                     self.buffers[index].words[range].fill(Some(value));
                 }
                 19 if self.buffers[index].persistent.is_none() => {
                     let values = self.values(self.buffers[index].words.len());
-                    gl::BufferData(gl::ARRAY_BUFFER, values.len() as isize * 4, values.as_ptr().cast(), self.buffers[index].usage);
+                    gl::BufferData(
+                        gl::ARRAY_BUFFER,
+                        values.len() as isize * 4,
+                        values.as_ptr().cast(),
+                        self.buffers[index].usage,
+                    );
                     self.set(index, 0, values.into_iter().map(Some));
                 }
                 20 => {
@@ -175,7 +213,8 @@ fn random_sequences_match_the_model() {
     run_on_both(CORE, || unsafe {
         Target::new(1, 1);
         vertex_array();
-        let source = "#version 330\nlayout(location = 0) in uint word; flat out uint next; void main() { next = word + 1u; }";
+        let source =
+            "#version 330\nlayout(location = 0) in uint word; flat out uint next; void main() { next = word + 1u; }";
         capturing_program(&[(gl::VERTEX_SHADER, source)], &["next"], gl::INTERLEAVED_ATTRIBS);
         gl::Enable(gl::RASTERIZER_DISCARD);
         gl::EnableVertexAttribArray(0);

@@ -95,7 +95,9 @@ fn every_target_reports_every_change_of_state() {
             check(target, name, specified);
 
             let (read, write) = (gl::MAP_READ_BIT, gl::MAP_WRITE_BIT);
-            for (access, access_flags) in [(gl::READ_ONLY, read), (gl::WRITE_ONLY, write), (gl::READ_WRITE, read | write)] {
+            for (access, access_flags) in
+                [(gl::READ_ONLY, read), (gl::WRITE_ONLY, write), (gl::READ_WRITE, read | write)]
+            {
                 let pointer = gl::MapBuffer(target, access);
                 check(target, name, State { access, access_flags, map: (0, 300), pointer, ..specified });
                 gl::UnmapBuffer(target);
@@ -113,10 +115,20 @@ fn every_target_reports_every_change_of_state() {
 
             let flags = write | gl::MAP_PERSISTENT_BIT | gl::MAP_COHERENT_BIT;
             gl::BufferStorage(target, 64, null(), flags | gl::CLIENT_STORAGE_BIT);
-            let immutable = State { size: 64, usage: gl::DYNAMIC_DRAW, immutable: true, storage_flags: flags | gl::CLIENT_STORAGE_BIT, ..NEW };
+            let immutable = State {
+                size: 64,
+                usage: gl::DYNAMIC_DRAW,
+                immutable: true,
+                storage_flags: flags | gl::CLIENT_STORAGE_BIT,
+                ..NEW
+            };
             check(target, name, immutable);
             let pointer = gl::MapBufferRange(target, 4, 60, flags);
-            check(target, name, State { access: gl::WRITE_ONLY, access_flags: flags, map: (4, 60), pointer, ..immutable });
+            check(
+                target,
+                name,
+                State { access: gl::WRITE_ONLY, access_flags: flags, map: (4, 60), pointer, ..immutable },
+            );
 
             gl::DeleteBuffers(1, &name);
             assert_eq!((integer(binding), gl::IsBuffer(name)), (0, gl::FALSE));
@@ -134,7 +146,11 @@ fn a_sharing_context_sees_the_same_buffer() {
         assert_eq!(integer(gl::ARRAY_BUFFER_BINDING), 0);
         gl::BindBuffer(gl::UNIFORM_BUFFER, name);
         let specified = State { size: 64, usage: gl::STATIC_COPY, storage_flags: MUTABLE, ..NEW };
-        check(gl::UNIFORM_BUFFER, name, State { access: gl::READ_ONLY, access_flags: gl::MAP_READ_BIT, map: (0, 64), pointer, ..specified });
+        check(
+            gl::UNIFORM_BUFFER,
+            name,
+            State { access: gl::READ_ONLY, access_flags: gl::MAP_READ_BIT, map: (0, 64), pointer, ..specified },
+        );
         gl::UnmapBuffer(gl::UNIFORM_BUFFER);
         gl::DeleteBuffers(1, &name);
 
@@ -159,7 +175,9 @@ fn errors_leave_the_output_untouched() {
             (gl::UNIFORM_BUFFER, true, gl::INVALID_OPERATION),
             (gl::ARRAY_BUFFER, false, gl::INVALID_ENUM),
         ];
-        let names = |valid| if valid { (gl::BUFFER_SIZE, gl::BUFFER_MAP_POINTER) } else { (gl::BUFFER_MAP_POINTER, gl::BUFFER_SIZE) };
+        let names = |valid| {
+            if valid { (gl::BUFFER_SIZE, gl::BUFFER_MAP_POINTER) } else { (gl::BUFFER_MAP_POINTER, gl::BUFFER_SIZE) }
+        };
         for (target, valid, error) in by_target {
             gl::GetBufferParameteriv(target, names(valid).0, &mut narrow);
             expect_error(error);
@@ -202,7 +220,9 @@ fn a_huge_buffer_has_its_true_size_or_is_out_of_memory() {
             let error = gl::GetError();
             gl::GetNamedBufferParameteriv(name, gl::BUFFER_SIZE, &mut narrow);
             gl::GetNamedBufferParameteri64v(name, gl::BUFFER_SIZE, &mut wide);
-            assert!([(gl::NO_ERROR, i32::MAX, size as i64), (gl::OUT_OF_MEMORY, 0, 0)].contains(&(error, narrow, wide)));
+            assert!(
+                [(gl::NO_ERROR, i32::MAX, size as i64), (gl::OUT_OF_MEMORY, 0, 0)].contains(&(error, narrow, wide))
+            );
             gl::DeleteBuffers(1, &name);
         }
     });
