@@ -24,9 +24,12 @@ pub const DEVICE_EXTENSION: &CStr = khr::swapchain::NAME;
 
 /// Those of the `available` instance extensions that should be enabled for presenting.
 pub fn instance_extensions(available: &[vk::ExtensionProperties]) -> Vec<&'static CStr> {
+    // Given the Wayland extension, Mesa's device selection tries to connect, and complains aloud if it cannot.
+    let may_use_wayland =
+        ["XDG_RUNTIME_DIR", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].iter().any(|name| std::env::var_os(name).is_some());
     [khr::surface::NAME, khr::xlib_surface::NAME, khr::xcb_surface::NAME, khr::wayland_surface::NAME]
         .into_iter()
-        .filter(|name| offers(available, name))
+        .filter(|&name| offers(available, name) && (may_use_wayland || name != khr::wayland_surface::NAME))
         .collect()
 }
 

@@ -3,7 +3,7 @@
 use ash::{khr, vk};
 use raw_window_handle::{RawDisplayHandle, RawWindowHandle};
 
-use crate::{DEVICE_EXTENSION, Error, Gpu, Opacity, Result, offers};
+use crate::{DEVICE_EXTENSION, Error, Gpu, Opacity, Result, instance_extensions, offers};
 
 pub struct Surface {
     pub handle: vk::SurfaceKHR,
@@ -23,7 +23,9 @@ impl Surface {
         };
         // SAFETY: the caller vouches for every handle, and no extension is called before it is known to be offered.
         unsafe {
-            if !offers(&gpu.entry.enumerate_instance_extension_properties(None)?, platform_extension) {
+            if !instance_extensions(&gpu.entry.enumerate_instance_extension_properties(None)?)
+                .contains(&platform_extension)
+            {
                 return Err(Error::Unsupported("it has no surface extension for this window system"));
             }
             if !offers(&gpu.instance.enumerate_device_extension_properties(gpu.physical_device)?, DEVICE_EXTENSION) {

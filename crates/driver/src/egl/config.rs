@@ -37,7 +37,11 @@ impl EglConfig {
             _ => Vec::new(),
         };
         let visual = |alpha| visuals.iter().copied().find(|visual| visual.has_alpha() == alpha);
-        let plain = Config::all(gpu).into_iter().map(|buffers| (buffers, visual(false).or(visual(true))));
+        // Programs take the first config that they are given for one that suits a window.
+        let is_offered =
+            |buffers: &Config| buffers.color != Color::Rgb565 || matches!(window_system, WindowSystem::None);
+        let plain =
+            Config::all(gpu).into_iter().filter(is_offered).map(|buffers| (buffers, visual(false).or(visual(true))));
         // These come last, so that only a program that looks for a see-through window gets one.
         let with_alpha = Config::all(gpu).into_iter().filter(|buffers| buffers.color == Color::Rgba8);
         let translucent = with_alpha.filter_map(|buffers| Some((buffers, Some(visual(true)?))));
@@ -45,10 +49,9 @@ impl EglConfig {
         let es3 = if gpu.highest_version(Api::Es) >= Some(Version(3, 0)) { egl::OPENGL_ES3_BIT } else { 0 };
         let max_size = gpu.max_surface_size();
         let describe = |(id, (buffers, visual)): (i32, (Config, Option<Visual>))| {
-            let visual = visual.filter(|_| buffers.color != Color::Rgb565);
             let native = match window_system {
                 WindowSystem::X11 { .. } if visual.is_some() => egl::WINDOW_BIT | egl::PIXMAP_BIT,
-                WindowSystem::Wayland(_) if buffers.color != Color::Rgb565 => egl::WINDOW_BIT,
+                WindowSystem::Wayland(_) => egl::WINDOW_BIT,
                 _ => 0,
             };
             let apis = egl::OPENGL_BIT | egl::OPENGL_ES_BIT | egl::OPENGL_ES2_BIT | es3;
@@ -197,7 +200,7 @@ pub unsafe extern "C" fn eglChooseConfig(
     count: Out<i32>,
 ) -> Boolean {
     attempt(|| {
-        let chosen = choose(&*session(display)?, &wishes.pairs(egl::NONE))?;
+        let chosen = choose(&*session(display)?, &wishes.pairs(egl::NONE).collect::<Vec<_>>())?;
         // SAFETY: the program gives the array's size.
         unsafe { write_handles(&chosen, configs, capacity, count) }
     })

@@ -36,15 +36,15 @@ impl Session {
     }
 }
 
-fn parse(api: i32, attributes: &[(i32, i32)]) -> Result<Wishes> {
+fn parse(api: i32, attributes: impl Iterator<Item = (i32, i32)>) -> Result<Wishes> {
     const DEBUG: i32 = egl::CONTEXT_OPENGL_DEBUG_BIT_KHR;
     const FORWARD_COMPATIBLE: i32 = egl::CONTEXT_OPENGL_FORWARD_COMPATIBLE_BIT_KHR;
     const ROBUST: i32 = egl::CONTEXT_OPENGL_ROBUST_ACCESS_BIT_KHR;
     let desktop = api == egl::OPENGL_API;
-    let known_flags = DEBUG | ROBUST | if desktop { FORWARD_COMPATIBLE } else { 0 };
+    let known_flags = if desktop { DEBUG | FORWARD_COMPATIBLE | ROBUST } else { DEBUG };
     let mut wishes = Wishes::default();
     let mut profile = egl::CONTEXT_OPENGL_CORE_PROFILE_BIT;
-    for &(name, value) in attributes {
+    for (name, value) in attributes {
         match (name, value) {
             (egl::CONTEXT_MAJOR_VERSION, _) => wishes.version.0 = value,
             (egl::CONTEXT_MINOR_VERSION, _) => wishes.version.1 = value,
@@ -92,7 +92,7 @@ pub extern "C" fn eglCreateContext(display: Handle, config: Handle, share: Handl
         let share = (share != NO_HANDLE).then(|| session.context(share)).transpose()?;
         let api = vendor::bound_api();
         ensure(api != egl::NONE, egl::BAD_MATCH, "no API is bound")?;
-        let wishes = parse(api, &list.pairs(egl::NONE))?;
+        let wishes = parse(api, list.pairs(egl::NONE))?;
         let needed_bit = match (wishes.request.api, wishes.version) {
             (Api::Es, (3, _)) => egl::OPENGL_ES3_BIT,
             _ => 0,

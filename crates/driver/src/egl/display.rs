@@ -13,7 +13,7 @@ use super::error::{Result, UNKNOWN_ATTRIBUTE, attempt, call, ensure, error, quer
 use super::image::EglImage;
 use super::surface::EglSurface;
 use super::sync::EglSync;
-use super::{Boolean, Handle, NO_HANDLE, Objects, device};
+use super::{Attributes, Boolean, Handle, NO_HANDLE, Objects, device};
 use crate::platform::ffi::{AttributeList, Out};
 use crate::platform::gpu::Gpu;
 use crate::platform::{x11, xlib};
@@ -108,7 +108,7 @@ pub fn session(display: Handle) -> Result<MappedMutexGuard<'static, Session>> {
 }
 
 impl Request {
-    fn parse(platform: i32, native: usize, attributes: &[(i32, isize)]) -> Result<Self> {
+    fn parse(platform: i32, native: usize, attributes: impl Attributes) -> Result<Self> {
         let platform = match platform {
             egl::NONE => match std::env::var("EGL_PLATFORM").as_deref() {
                 Ok("surfaceless" | "device") => Platform::Surfaceless,
@@ -129,7 +129,7 @@ impl Request {
         };
         ensure(native_fits, egl::BAD_PARAMETER, "the native display is not one of this platform's")?;
         let mut request = Self { platform, native, screen: None, counts_references: false };
-        for &(name, value) in attributes {
+        for (name, value) in attributes {
             match (name, platform, value) {
                 (egl::PLATFORM_X11_SCREEN_KHR, Platform::Xlib, 0..) | (PLATFORM_XCB_SCREEN_EXT, Platform::Xcb, 0..) => {
                     request.screen = Some(value as usize);
@@ -194,7 +194,7 @@ impl Drop for Session {
 
 pub extern "C" fn get_platform_display(platform: i32, native: *mut c_void, list: AttributeList<isize>) -> Handle {
     call(|| {
-        let request = Request::parse(platform, native.expose_provenance(), &list.pairs(egl::NONE))?;
+        let request = Request::parse(platform, native.expose_provenance(), list.pairs(egl::NONE))?;
         let mut displays = DISPLAYS.write();
         if let Some(display) = displays.iter().find(|display| display.request == request) {
             return Ok(display.handle());

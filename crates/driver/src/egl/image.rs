@@ -18,7 +18,7 @@ pub fn find_image(handle: Handle) -> Option<Arc<ExternalImage>> {
     display::all().into_iter().find_map(|display| Some(Arc::clone(&*session(display).ok()?.images.get(handle)?)))
 }
 
-fn parse(target: i32, buffer: usize, attributes: Attributes) -> Result<ImageSource> {
+fn parse(target: i32, buffer: usize, attributes: impl Attributes) -> Result<ImageSource> {
     const BAD_ATTRIBUTE: &str = "an attribute is unknown, or its value is negative";
     let (mut level, mut slice) = (0, 0);
     for (name, value) in attributes {
@@ -43,7 +43,7 @@ fn parse(target: i32, buffer: usize, attributes: Attributes) -> Result<ImageSour
     Ok(ImageSource::Texture { name, target, level, layer })
 }
 
-fn create(display: Handle, context: Handle, target: i32, buffer: usize, attributes: Attributes) -> Result<Handle> {
+fn create(display: Handle, context: Handle, target: i32, buffer: usize, attributes: impl Attributes) -> Result<Handle> {
     let context = session(display)?.context(context);
     let source = parse(target, buffer, attributes)?;
     ensure(!process::is_exiting(), egl::BAD_ALLOC, "the process is exiting")?;

@@ -32,10 +32,12 @@ const NO_HANDLE: Handle = 0;
 type Boolean = u32;
 
 /// An attribute list in the form that EGL 1.5 uses, with values as wide as pointers.
-type Attributes = Vec<(i32, isize)>;
+trait Attributes: Iterator<Item = (i32, isize)> {}
 
-fn widen(list: &AttributeList<i32>) -> Attributes {
-    list.pairs(egl::NONE).into_iter().map(|(name, value)| (name, value as isize)).collect()
+impl<T: Iterator<Item = (i32, isize)>> Attributes for T {}
+
+fn widen(list: &AttributeList<i32>) -> impl Attributes {
+    list.pairs(egl::NONE).map(|(name, value)| (name, value as isize))
 }
 
 /// A display's objects of one kind.

@@ -65,9 +65,9 @@ impl EglSurface {
 }
 
 impl Options {
-    fn parse(kind: Kind, config: &EglConfig, attributes: &Attributes) -> Result<Self> {
+    fn parse(kind: Kind, config: &EglConfig, attributes: impl Attributes) -> Result<Self> {
         let mut options = Self::default();
-        for &(name, value) in attributes {
+        for (name, value) in attributes {
             let value = i32::try_from(value).map_err(|_| UNKNOWN_ATTRIBUTE)?;
             match (kind, name, value) {
                 (_, egl::GL_COLORSPACE, egl::GL_COLORSPACE_LINEAR) => options.srgb = false,
@@ -149,7 +149,13 @@ impl Session {
     }
 }
 
-fn create(display: Handle, config: Handle, kind: Kind, reference: Reference, attributes: Attributes) -> Result<Handle> {
+fn create(
+    display: Handle,
+    config: Handle,
+    kind: Kind,
+    reference: Reference,
+    attributes: impl Attributes,
+) -> Result<Handle> {
     let mut session = session(display)?;
     // The platforms without windows give these errors whatever the config.
     match (&session.window_system, kind, reference) {
@@ -159,7 +165,7 @@ fn create(display: Handle, config: Handle, kind: Kind, reference: Reference, att
         _ => {}
     }
     let config = session.config(config)?;
-    let mut options = Options::parse(kind, &config, &attributes)?;
+    let mut options = Options::parse(kind, &config, attributes)?;
     let bit = match kind {
         Kind::Window => egl::WINDOW_BIT,
         Kind::Pixmap => egl::PIXMAP_BIT,
@@ -188,8 +194,8 @@ fn create(display: Handle, config: Handle, kind: Kind, reference: Reference, att
 macro_rules! creators {
     ($($name:ident: $kind:ident, $reference:ident, $item:ty;)+) => {$(
         pub extern "C" fn $name(display: Handle, config: Handle, native: *mut c_void, list: AttributeList<$item>) -> Handle {
-            let attributes = list.pairs(egl::NONE).into_iter().map(|(name, value)| (name, value as isize));
-            call(|| create(display, config, Kind::$kind, Reference::$reference(native), attributes.collect()))
+            let attributes = list.pairs(egl::NONE).map(|(name, value)| (name, value as isize));
+            call(|| create(display, config, Kind::$kind, Reference::$reference(native), attributes))
         }
     )+};
 }

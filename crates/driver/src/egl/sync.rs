@@ -29,10 +29,10 @@ fn find(display: Handle, sync: Handle) -> Result<Arc<EglSync>> {
 }
 
 /// The extension and EGL 1.5 differ in their error for an unknown type.
-fn create(display: Handle, kind: i32, attributes: Attributes, bad_kind: i32) -> Result<Handle> {
+fn create(display: Handle, kind: i32, attributes: impl Attributes, bad_kind: i32) -> Result<Handle> {
     let mut session = session(display)?;
     ensure(kind == egl::SYNC_FENCE, bad_kind, "the type of sync object is not supported")?;
-    ensure(attributes.is_empty(), egl::BAD_ATTRIBUTE, "a fence takes no attributes")?;
+    ensure(attributes.take(1).count() == 0, egl::BAD_ATTRIBUTE, "a fence takes no attributes")?;
     let fence = session.owns_current_context().then(|| context::with_current(|gl| gl.create_fence())).flatten();
     Ok(session.syncs.add(EglSync(LeakAtExit::new(fence.ok_or(NO_CONTEXT)?))))
 }

@@ -107,7 +107,13 @@ pub extern "C" fn glXChooseFBConfig(
     count: Out<c_int>,
 ) -> Option<NonNull<Handle>> {
     call(display, Request::GetFbConfigs, |server| {
-        Ok(hand_out(server.screen(screen).map(|screen| choose(screen, &wishes.pairs(END))).unwrap_or_default(), count))
+        Ok(hand_out(
+            server
+                .screen(screen)
+                .map(|screen| choose(screen, &wishes.pairs(END).collect::<Vec<_>>()))
+                .unwrap_or_default(),
+            count,
+        ))
     })
 }
 

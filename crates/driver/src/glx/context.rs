@@ -65,13 +65,13 @@ fn check_render_type(render_type: c_int) -> Result {
 }
 
 /// Reads the attributes of `glXCreateContextAttribsARB`, and also gives the screen if they name one.
-fn parse(attributes: &[(i32, i32)]) -> Result<(Wishes, Option<c_int>)> {
+fn parse(attributes: impl Iterator<Item = (i32, i32)>) -> Result<(Wishes, Option<c_int>)> {
     const DEBUG: i32 = glx::CONTEXT_DEBUG_BIT_ARB;
     const FORWARD_COMPATIBLE: i32 = glx::CONTEXT_FORWARD_COMPATIBLE_BIT_ARB;
     const ROBUST: i32 = glx::CONTEXT_ROBUST_ACCESS_BIT_ARB;
     let (mut wishes, mut screen) = (Wishes::default(), None);
     let mut profile = glx::CONTEXT_CORE_PROFILE_BIT_ARB;
-    for &(name, value) in attributes {
+    for (name, value) in attributes {
         match (name, value) {
             (glx::CONTEXT_MAJOR_VERSION_ARB, _) => wishes.version.0 = value,
             (glx::CONTEXT_MINOR_VERSION_ARB, _) => wishes.version.1 = value,
@@ -162,7 +162,7 @@ pub extern "C" fn glXCreateContextAttribsARB(
 ) -> Handle {
     call(display, Request::CreateContextAttribs, |server| {
         let config = (config != 0).then(|| FbConfig::find(config)).transpose()?;
-        let (wishes, named_screen) = parse(&list.pairs(END))?;
+        let (wishes, named_screen) = parse(list.pairs(END))?;
         let screen = config.map(|config| config.screen as c_int).or(named_screen);
         let screen = screen.ok_or(Glx::FbConfig.because("neither a config nor a screen was given"))?;
         ensure(

@@ -152,7 +152,7 @@ pub use glXDestroyPixmap as glXDestroyGLXPixmap;
 pub extern "C" fn glXCreatePbuffer(display: Option<Display>, config: Handle, list: AttributeList<c_int>) -> Xid {
     call(display, Request::CreatePbuffer, |server| {
         let config = FbConfig::find(config)?;
-        let attributes = list.pairs(END);
+        let attributes: Vec<_> = list.pairs(END).collect();
         let value = |name| attributes.iter().rfind(|pair| pair.0 == name).map_or(0, |pair| pair.1 as u32);
         let (size, largest) = ([glx::PBUFFER_WIDTH, glx::PBUFFER_HEIGHT].map(value), value(glx::LARGEST_PBUFFER) != 0);
         let granted = size.map(|length| length.min(config.max_size));

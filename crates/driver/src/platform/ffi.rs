@@ -38,14 +38,15 @@ impl<T: Copy + TryInto<i32>> AttributeList<T> {
         (0..).map_while(|index| (!self.0.is_null()).then(|| unsafe { *self.0.add(index) }))
     }
 
-    pub fn pairs(&self, terminator: i32) -> Vec<(i32, T)> {
+    /// Reads no further than it is asked to, so a command stops at the first bad name even if the list has no end.
+    pub fn pairs(&self, terminator: i32) -> impl Iterator<Item = (i32, T)> {
         // SAFETY: every name but the terminator is followed by a value, and reading stops at the terminator.
         let mut items = unsafe { self.items() };
-        let pair = || {
+        let pair = move || {
             let name = items.next()?.try_into().unwrap_or(i32::MIN);
             if name == terminator { None } else { Some((name, items.next()?)) }
         };
-        std::iter::from_fn(pair).collect()
+        std::iter::from_fn(pair).fuse()
     }
 }
 
