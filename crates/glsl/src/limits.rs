@@ -3,7 +3,9 @@
 pub const SOURCE_BYTES: usize = 16 << 20;
 /// Tokens read or produced by the preprocessor.
 pub const TOKENS: usize = 4 << 20;
-pub const IDENTIFIER_BYTES: usize = 1024;
+pub const IDENTIFIER_BYTES: usize = 32 << 10;
+/// The name of a part of a structure or of an array, as reflection gives it.
+pub const RESOURCE_NAME_BYTES: usize = 2048;
 /// Nested statements, parentheses, initializers, macro arguments and includes.
 pub const NESTING: u32 = 512;
 /// The height of an expression tree, which a long chain of operators adds to.

@@ -96,7 +96,8 @@ fn arithmetic(name: &str, add: Add) {
         "modf" => add(GLSL_130, Modf, "fd", "T:T,>T"),
         "min" | "max" => {
             let op = Math(if name == "min" { M::FMin } else { M::FMax });
-            add(INTEGERS, op, "iulm", "T:T,T V:V,t");
+            // Shaders in the field use the integer forms before 1.30, which other compilers allow.
+add(gate!(110, 300), op, "iulm", "T:T,T V:V,t");
             add(ALWAYS, op, "fd", "T:T,T V:V,t");
         }
         "clamp" => {

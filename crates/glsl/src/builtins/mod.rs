@@ -8,7 +8,7 @@ mod state;
 mod textures;
 mod variables;
 
-pub use state::state_value;
+pub use state::{state_type, state_value};
 pub use variables::{variable, vertex_member};
 
 use crate::api::{Limits, Stage};

@@ -5,7 +5,8 @@ use crate::api::{
     Face, LightProperty as Light, MaterialProperty as Material, MatrixForm, Scalar, StateMatrix, StateVar,
 };
 use crate::ir::{Decorations, Field, Origin, StateUniform, Type};
-use crate::language;
+use crate::language::{self, Language};
+use std::sync::LazyLock;
 
 /// A member's name, its number of components, its first component within the state value, and which value that is.
 type Members<T> = &'static [(&'static str, u8, u8, T)];
@@ -59,6 +60,30 @@ fn structure<T>(name: &str, members: Members<T>) -> Type {
     Type::structure(name.into(), members.iter().map(field).collect())
 }
 
+static STRUCTURES: LazyLock<[Type; 8]> = LazyLock::new(|| {
+    [
+        structure("gl_DepthRangeParameters", DEPTH_RANGE),
+        structure("gl_PointParameters", POINT),
+        structure("gl_MaterialParameters", MATERIAL),
+        structure("gl_LightSourceParameters", LIGHT),
+        structure("gl_LightModelParameters", &[("ambient", 4, 0, ())]),
+        structure("gl_LightModelProducts", &[("sceneColor", 4, 0, ())]),
+        structure("gl_LightProducts", PRODUCTS),
+        structure("gl_FogParameters", FOG),
+    ]
+});
+
+fn named(name: &str) -> Option<Type> {
+    STRUCTURES.iter().find(|ty| ty.as_struct().is_some_and(|structure| &*structure.name == name)).cloned()
+}
+
+/// The structure type of a built-in uniform, by its name.
+pub fn state_type(name: &str, language: &Language) -> Option<Type> {
+    let exists = name == "gl_DepthRangeParameters"
+        || language.compatibility && (name.ends_with("Parameters") || name.ends_with("Products"));
+    exists.then(|| named(name))?
+}
+
 fn matrix(name: &str, context: &Context) -> Option<(StateUniform, Type)> {
     let (which, form) = name.split_once("Matrix")?;
     let form = match form {
@@ -87,7 +112,7 @@ pub fn uniform(name: &str, context: &Context) -> Option<(StateUniform, Type)> {
     let face = if name.starts_with("Back") { Face::Back } else { Face::Front };
     let axis = || Some("STRQ".find(name.chars().last()?)? as u8);
     Some(match name {
-        "DepthRange" => (DepthRange, structure("gl_DepthRangeParameters", DEPTH_RANGE)),
+        "DepthRange" => (DepthRange, named("gl_DepthRangeParameters")?),
         "NumSamples" if context.has(language::SAMPLE_VARIABLES) => (NumSamples, Type::INT),
         "State" if context.unit.origin == Origin::Generated => {
             (Listed, vectors(context.unit.listed_state.iter().map(|state| state.size() / 16).sum::<u32>().max(1)))
@@ -95,22 +120,22 @@ pub fn uniform(name: &str, context: &Context) -> Option<(StateUniform, Type)> {
         _ if !context.compatibility() => return None,
         "NormalScale" => (NormalScale, Type::FLOAT),
         "ClipPlane" => (ClipPlane, vectors(limits.clip_distances)),
-        "Point" => (Point, structure("gl_PointParameters", POINT)),
-        "FrontMaterial" | "BackMaterial" => (Material(face), structure("gl_MaterialParameters", MATERIAL)),
-        "LightSource" => (LightSource, structure("gl_LightSourceParameters", LIGHT).array(Some(limits.lights))),
-        "LightModel" => (LightModel, structure("gl_LightModelParameters", &[("ambient", 4, 0, ())])),
+        "Point" => (Point, named("gl_PointParameters")?),
+        "FrontMaterial" | "BackMaterial" => (Material(face), named("gl_MaterialParameters")?),
+        "LightSource" => (LightSource, named("gl_LightSourceParameters")?.array(Some(limits.lights))),
+        "LightModel" => (LightModel, named("gl_LightModelParameters")?),
         "FrontLightModelProduct" | "BackLightModelProduct" => {
-            (LightModelProduct(face), structure("gl_LightModelProducts", &[("sceneColor", 4, 0, ())]))
+            (LightModelProduct(face), named("gl_LightModelProducts")?)
         }
         "FrontLightProduct" | "BackLightProduct" => {
-            (LightProduct(face), structure("gl_LightProducts", PRODUCTS).array(Some(limits.lights)))
+            (LightProduct(face), named("gl_LightProducts")?.array(Some(limits.lights)))
         }
         "TextureEnvColor" => (TextureEnvColor, vectors(limits.texture_units)),
         "EyePlaneS" | "EyePlaneT" | "EyePlaneR" | "EyePlaneQ" => (EyePlane(axis()?), vectors(limits.texture_coords)),
         "ObjectPlaneS" | "ObjectPlaneT" | "ObjectPlaneR" | "ObjectPlaneQ" => {
             (ObjectPlane(axis()?), vectors(limits.texture_coords))
         }
-        "Fog" => (Fog, structure("gl_FogParameters", FOG)),
+        "Fog" => (Fog, named("gl_FogParameters")?),
         _ => return matrix(name, context),
     })
 }

@@ -23,7 +23,8 @@ struct Name<'a> {
 }
 
 fn parse(name: &str) -> Option<Name<'_>> {
-    const STEMS: [(&str, TextureOp); 10] = [
+    const STEMS: [(&str, TextureOp); 11] = [
+        ("texture4", TextureOp::Gather),
         ("textureSize", TextureOp::Size),
         ("textureGather", TextureOp::Gather),
         ("textureQueryLod", TextureOp::QueryLod),
@@ -89,6 +90,7 @@ fn exists(text: &str, name: &Name, context: &Context) -> bool {
     }
     context.has(match name.op {
         TextureOp::Sample | TextureOp::Fetch | TextureOp::Size => GLSL_130,
+        TextureOp::Gather if text.starts_with("texture4") => gate!(0, 0, AMD_texture_texture4),
         TextureOp::Gather if name.offset == Some(Role::Offsets) => language::GPU_SHADER5,
         TextureOp::Gather => gate!(400, 310, ARB_texture_gather, ARB_gpu_shader5),
         TextureOp::QueryLod if context.stage() != Stage::Fragment => return false,

@@ -154,10 +154,9 @@ impl Parser<'_> {
         Some((self.unit.root(array)?, part))
     }
 
-    /// Whether an unsized array takes its size from the buffer that is bound.
+    /// Whether an unsized array may take its size from the buffer that is bound. Linking checks that it is the last.
     fn is_runtime_sized(&self, variable: VarId, part: Part) -> bool {
-        let variable = &self.unit[variable];
-        variable.storage == Storage::Buffer && part == Part::Member(variable.ty.innermost().part_count() - 1)
+        self.unit[variable].storage == Storage::Buffer && part != Part::Whole
     }
 
     pub(super) fn index(&mut self, base: ExprId, index: ExprId) -> Result<ExprId> {
@@ -177,9 +176,7 @@ impl Parser<'_> {
                 let limit =
                     limit.and_then(|builtin| builtin.max_len(self.limits)).map_or(limits::TYPE_COMPONENTS, u64::from);
                 ensure!((0..limit.into()).contains(&value), at, "the index {value} is out of range");
-                if !self.is_runtime_sized(variable, part) {
-                    self.unit[variable].imply_size(part, value as u32 + 1);
-                }
+                self.unit[variable].imply_size(part, value as u32 + 1);
             }
             (Some(value), None) => {
                 ensure!((0..ty.part_count().into()).contains(&value), at, "the index {value} is out of range for {ty}");
@@ -191,6 +188,9 @@ impl Parser<'_> {
                 let patch = self.stage == Stage::TessControl && self.unit[variable].per_vertex && part == Part::Whole;
                 let allowed = patch || self.is_runtime_sized(variable, part);
                 ensure!(allowed, at, "an array with no size can only be indexed by a constant");
+                if !patch {
+                    self.unit[variable].imply_size(part, u32::MAX);
+                }
             }
             (None, None) => self.check_variable_index(base)?,
         }

@@ -1,5 +1,6 @@
 //! Interface blocks.
 
+use super::keyword::StorageKeyword;
 use super::{Parser, layout::LayoutIds as Ids, qualifier::Qualifiers, scope::Entity, type_specifier::Member};
 use crate::api::Stage;
 use crate::diagnostic::{Result, ensure, fail};
@@ -21,7 +22,10 @@ impl Parser<'_> {
         let mut decor = self.block_decorations(&qualifiers, storage)?;
         let members = self.members(false)?;
         for member in &members {
-            let consistent = member.qualifiers.storage.is_none_or(|own| Some(own) == qualifiers.storage);
+            // `shared` on a member of a storage block is meaningless, but other compilers take it.
+            let consistent = member.qualifiers.storage.is_none_or(|own| {
+                Some(own) == qualifiers.storage || own == StorageKeyword::Shared && storage == Storage::Buffer
+            });
             let plain = !member.qualifiers.constant && member.qualifiers.subroutine.is_none();
             ensure!(
                 consistent && plain,
@@ -51,6 +55,12 @@ impl Parser<'_> {
         let block = Some(BlockInfo { instance: instance.map(|instance| self.names[instance].clone()) });
         let mut variable = Variable { decor, block, ..Variable::new(name, ty, storage) };
         self.check_block_array(&mut variable)?;
+        let located = members.iter().any(|member| member.qualifiers.decor.location.is_some());
+        ensure!(
+            !located || !variable.vertex_type().is_array(),
+            at,
+            "the members of an array of blocks cannot have locations"
+        );
         let id = self.unit.add_variable(variable);
         match instance {
             Some(instance) => self.bind(instance, Entity::Variable(id)),
@@ -62,7 +72,7 @@ impl Parser<'_> {
 
     /// Checks the qualifiers of the block itself, and fills in their defaults.
     fn block_decorations(&mut self, qualifiers: &Qualifiers, storage: Storage) -> Result<Decorations> {
-        use super::keyword::StorageKeyword::{In, Out};
+        use StorageKeyword::{In, Out};
         let (gate, flags, defaults) = match (storage, self.stage) {
             (Storage::Uniform, _) => (language::UNIFORM_BLOCKS, Flags::empty(), &self.defaults.uniform),
             (Storage::Buffer, _) => (language::STORAGE_BLOCKS, Flags::MEMORY, &self.defaults.buffer),
@@ -186,12 +196,9 @@ impl Parser<'_> {
             self.check_component(&member.ty, &decor)?;
             fields.push(self.field_of(member, decor, !self.language.es)?);
         }
-        let wide = fields.iter().any(|field| field.ty.holds(Contents::WIDE));
-        ensure!(
-            !wide || block.xfb_offset.is_none_or(|offset| offset.is_multiple_of(8)),
-            self.at(),
-            "the `xfb_offset` of this block must be a multiple of 8"
-        );
+        let alignment = if fields.iter().any(|field| field.ty.holds(Contents::WIDE)) { 8 } else { 4 };
+        let aligned = block.xfb_offset.is_none_or(|offset| offset.is_multiple_of(alignment));
+        ensure!(aligned, self.at(), "the `xfb_offset` of this block must be a multiple of {alignment}");
         Ok(fields)
     }
 

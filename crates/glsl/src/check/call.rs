@@ -177,7 +177,9 @@ impl Parser<'_> {
             }
         }
         let constant = |&argument: &ExprId| Some((self.ty(argument).numeric()?, &self.unit.constant(argument)?[..]));
-        let constants: Option<Vec<_>> = arguments.iter().map(constant).collect();
+        // In GLSL 1.10 no call is a constant expression.
+        let constants: Option<Vec<_>> =
+            arguments.iter().map(constant).collect::<Option<_>>().filter(|_| self.language.since(120, 100));
         match constants.and_then(|constants| fold::intrinsic(intrinsic, &constants, overload.result.numeric()?)) {
             Some(value) => self.constant(overload.result, value),
             None => self.node(ExprKind::Intrinsic(intrinsic, arguments), overload.result),
@@ -219,10 +221,7 @@ impl Parser<'_> {
             Intrinsic::EmitVertex | Intrinsic::EndPrimitive => {
                 let stream =
                     arguments.first().and_then(|&stream| self.unit.constant(stream)).map_or(0, |value| value[0].int());
-                ensure!((0..self.limits.vertex_streams.into()).contains(&stream), at, "there is no stream {stream}");
-                if stream != 0 {
-                    self.unit.layout.modes |= Modes::STREAMS;
-                }
+                self.unit.layout.last_stream = self.unit.layout.last_stream.max(stream as u32);
             }
             Intrinsic::InterpolateAt(_) => {
                 ensure!(

@@ -23,6 +23,9 @@ impl Parser<'_> {
     pub(super) fn construct(&mut self, ty: Type, arguments: Vec<ExprId>) -> Result<ExprId> {
         ensure!(ty != Type::Void && !ty.holds(Contents::OPAQUE), self.at(), "{ty} cannot be constructed");
         ensure!(!arguments.is_empty(), self.at(), "the constructor of {ty} needs arguments");
+        if ty.is_array() {
+            self.require(language::GLSL_120, "an array constructor")?;
+        }
         match ty {
             Type::Numeric(numeric) => self.construct_numeric(numeric, arguments),
             _ => self.aggregate(&ty, arguments),

@@ -54,6 +54,11 @@ impl Parser<'_> {
         if !defines {
             return self.expect(Punct::Semicolon);
         }
+        ensure!(
+            !names.contains(&None) || self.language.since(120, 100),
+            at,
+            "each parameter of a definition needs a name"
+        );
         self.advance();
         self.scoped(|parser| parser.function_body(id, &names))
     }

@@ -3,7 +3,7 @@
 use super::{Parser, keyword::StorageKeyword, layout::LayoutIds as Ids, qualifier::Qualifiers};
 use crate::api::{Scalar, Stage};
 use crate::diagnostic::{Result, ensure, fail};
-use crate::ir::{Contents, Decorations, Flags, Origin, Storage, Type, Variable, memory};
+use crate::ir::{Contents, Decorations, Flags, Storage, Type, Variable, memory};
 use crate::language::{self, gate};
 
 impl Parser<'_> {
@@ -140,12 +140,8 @@ impl Parser<'_> {
                 self.require(gate, what)?;
             }
         }
-        let limit = if self.unit.origin == Origin::Generated { 32 } else { self.limits.vertex_attribs };
-        ensure!(
-            variable.decor.location.is_none_or(|location| location < limit),
-            self.at(),
-            "attribute locations must be below {limit}"
-        );
+        let misplaced = qualifiers.storage == Some(StorageKeyword::Attribute) && variable.decor.location.is_some();
+        ensure!(!misplaced || self.language.es, self.at(), "a location needs `in`, not `attribute`");
         Ok(())
     }
 

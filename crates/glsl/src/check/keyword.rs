@@ -292,12 +292,18 @@ fn reserved_since(text: &str) -> (u16, u16) {
 }
 
 pub fn classify(text: &str, language: &Language) -> Word {
-    if !text.starts_with(|first: char| first.is_ascii_lowercase()) {
+    if text.starts_with("gl_") {
+        return crate::builtins::state_type(text, language).map_or(Word::Identifier, Word::Type);
+    } else if !text.starts_with(|first: char| first.is_ascii_lowercase()) {
         return Word::Identifier;
     }
-    if matches!(text, "attribute" | "varying") && language.since(0, 300)
-        || text == "packed" && !language.has(gates::UNIFORM_BLOCKS)
-    {
+    let reserved = match text {
+        "attribute" | "varying" => language.since(0, 300),
+        "packed" => !language.has(gates::UNIFORM_BLOCKS),
+        "row_major" => language.since(130, 0) && !language.has(gates::UNIFORM_BLOCKS),
+        _ => false,
+    };
+    if reserved {
         return Word::Reserved;
     }
     if text == "unsigned" && language.has(gate!(0, 0, EXT_gpu_shader4)) {

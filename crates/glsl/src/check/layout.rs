@@ -95,7 +95,13 @@ impl Parser<'_> {
             };
             let Some((id, gate)) = known else { fail!(self.at(), "`{name}` is not a layout qualifier") };
             self.require(gate, format_args!("the layout qualifier `{name}`"))?;
-            let repeats = found.ids.intersects(id & (LayoutIds::PRIMITIVE | LayoutIds::DEPTH | LayoutIds::FORMAT));
+            let repeats = found.ids.intersects(
+                id & (LayoutIds::PRIMITIVE
+                    | LayoutIds::DEPTH
+                    | LayoutIds::FORMAT
+                    | LayoutIds::LOCATION
+                    | LayoutIds::STREAM),
+            );
             ensure!(
                 !repeats || self.language.has(gate!(420, 310, ARB_shading_language_420pack, ARB_enhanced_layouts)),
                 self.at(),
@@ -115,9 +121,11 @@ fn valued(found: &mut Qualifiers, name: &str, value: u32, origin: Origin) -> Opt
     let (field, id, gate) = match name {
         "location" => (&mut decor.location, LayoutIds::LOCATION, ALWAYS),
         "component" => (&mut decor.component, LayoutIds::COMPONENT, gates::ENHANCED_LAYOUTS),
-        "index" => {
-            (&mut decor.index, LayoutIds::INDEX, gate!(330, 0, ARB_explicit_attrib_location, EXT_blend_func_extended))
-        }
+        "index" => (
+            &mut decor.index,
+            LayoutIds::INDEX,
+            gate!(330, 0, ARB_explicit_attrib_location, ARB_explicit_uniform_location, EXT_blend_func_extended),
+        ),
         "binding" => {
             let gate = gate!(
                 420,

@@ -98,7 +98,8 @@ pub fn check(source: Preprocessed, stage: Stage, limits: &Limits, origin: Origin
     let gate = match stage {
         Stage::Vertex | Stage::Fragment => language::ALWAYS,
         Stage::TessControl | Stage::TessEvaluation => language::TESSELLATION,
-        Stage::Geometry => language::GEOMETRY,
+        Stage::Geometry if language.es => language::GEOMETRY,
+        Stage::Geometry => language::ALWAYS,
         Stage::Compute => language::COMPUTE,
     };
     parser.require(gate, format_args!("a {} shader", stage.name()))?;

@@ -172,7 +172,7 @@ impl Parser<'_> {
             self.require(gate!(110, 300), "an array in a sequence")?;
         }
         let constant = self.unit.constant(left).is_some() && self.unit.constant(right).is_some();
-        if constant && !self.language.since(430, 300) {
+        if constant && !self.language.since(120, 300) {
             return Ok(right);
         }
         self.node(ExprKind::Sequence(left, right), self.ty(right).clone())

@@ -63,7 +63,8 @@ impl Parser<'_> {
             self.advance();
             let anywhere = matches!(keyword, Keyword::Flag(flag) if Flags::MEMORY.contains(flag));
             let layout_last = keyword == Keyword::Layout && found.decor.flags.intersects(Flags::MEMORY);
-            if rank < reached && !anywhere && !layout_last {
+            let after_centroid = reached == 3 && rank == 2 && self.language.has(gate!(0, 0, EXT_gpu_shader4));
+            if rank < reached && !anywhere && !layout_last && !after_centroid {
                 self.require(language::FREE_QUALIFIER_ORDER, "this order of qualifiers")?;
             }
             if !anywhere {

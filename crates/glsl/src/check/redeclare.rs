@@ -58,8 +58,8 @@ impl Parser<'_> {
         let Some(id) = self.builtin(name, None) else { return Ok(false) };
         let (variable, at) = (self.unit[id].clone(), self.at());
         let Some(builtin) = variable.builtin else { return Ok(false) };
-        // Early versions give `gl_FragDepth` no storage qualifier, and resize `gl_TexCoord` without one.
-        let unqualified = storage == Storage::Global && matches!(builtin, Builtin::FragDepth | Builtin::TexCoord);
+        // Early versions give `gl_FragDepth` no storage qualifier.
+        let unqualified = storage == Storage::Global && builtin == Builtin::FragDepth;
         ensure!(storage == variable.storage || unqualified, at, "`{name}` cannot be given another storage qualifier");
         let (flags, ids) = self.varying_qualifiers(variable.storage);
         let (gate, flags, ids, before_use) = match builtin {
@@ -163,7 +163,9 @@ impl Parser<'_> {
             let name = self.names[member.symbol].clone();
             let found =
                 self.builtin(&name, arrayed.then_some(storage)).and_then(|id| Some((id, self.unit[id].builtin?)));
-            let Some((id, builtin)) = found.filter(|found| found.1.is_vertex_member()) else {
+            let Some((id, builtin)) = found.filter(|found| {
+                found.1.is_vertex_member() || matches!(found.1, Builtin::Layer | Builtin::ViewportIndex)
+            }) else {
                 fail!(at, "this block has no `{name}`")
             };
             let (variable, ty) = (&self.unit[id], &member.ty);

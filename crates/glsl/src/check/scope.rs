@@ -78,6 +78,11 @@ impl Parser<'_> {
     pub(super) fn check_unreserved(&self, symbol: Symbol) -> Result<()> {
         let name = &self.names[symbol];
         ensure!(!name.starts_with("gl_"), self.at(), "`{name}`: names that begin with `gl_` are reserved");
+        ensure!(
+            name.len() <= 1024 || !self.language.since(0, 300),
+            self.at(),
+            "this name is longer than 1024 characters"
+        );
         Ok(())
     }
 

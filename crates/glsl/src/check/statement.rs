@@ -109,9 +109,24 @@ impl Parser<'_> {
     fn if_statement(&mut self) -> Result<Stmt> {
         let condition = self.parenthesized()?;
         let condition = self.coerce(condition, &Type::BOOL, "a condition")?;
-        let accept = self.scoped(Self::statement)?;
-        let reject = if self.eat_keyword(Keyword::Else) { Some(self.scoped(Self::statement)?) } else { None };
-        Ok(Stmt::If { condition, accept, reject })
+        let known = self.unit.constant(condition).map(|value| value[0].is_true());
+        let accept = self.branch(known == Some(false))?;
+        let reject = if self.eat_keyword(Keyword::Else) { Some(self.branch(known == Some(true))?) } else { None };
+        Ok(match known {
+            Some(true) => Stmt::Block(vec![accept]),
+            Some(false) => Stmt::Block(reject.into_iter().collect()),
+            None => Stmt::If { condition, accept, reject },
+        })
+    }
+
+    /// The functions that only a dead branch calls need not be defined.
+    fn branch(&mut self, dead: bool) -> Result<StmtId> {
+        let calls = self.uses().functions.len();
+        let statement = self.scoped(Self::statement)?;
+        if dead {
+            self.uses().functions.truncate(calls);
+        }
+        Ok(statement)
     }
 
     fn loop_body(&mut self, shares_scope: bool) -> Result<StmtId> {

@@ -46,7 +46,7 @@ impl Parser<'_> {
             ty
         };
         if self.peek().is(Punct::LeftBracket) {
-            self.require(language::GLSL_120, "an array size after a type")?;
+            self.require(gate!(120, 100), "an array size after a type")?;
         }
         self.array_suffix(ty)
     }
@@ -129,6 +129,8 @@ impl Parser<'_> {
             Type::structure(symbol.map_or_else(|| Name::from("struct"), |symbol| self.names[symbol].clone()), fields);
         self.check_type_size(&ty)?;
         if let Some(symbol) = symbol {
+            let taken = self.scopes.is_global() && self.functions.contains_key(&symbol);
+            ensure!(!taken, self.at(), "`{}` is already the name of a function", self.names[symbol]);
             self.bind(symbol, Entity::Type(ty.clone()))?;
         }
         Ok(ty)

@@ -21,10 +21,17 @@ impl Parser<'_> {
             (StorageKeyword::Buffer, _) => Storage::Buffer,
             (StorageKeyword::Shared, Stage::Compute) => Storage::Shared,
             (StorageKeyword::Attribute, Stage::Vertex) | (StorageKeyword::Varying, Stage::Fragment) => Storage::In,
-            (StorageKeyword::Varying, Stage::Vertex) => Storage::Out,
+            (StorageKeyword::Varying, Stage::Vertex | Stage::Geometry) => Storage::Out,
             (StorageKeyword::Out, Stage::Fragment) if qualifiers.varying_out => Storage::Out,
             (StorageKeyword::In | StorageKeyword::Out, stage) if stage != Stage::Compute && !qualifiers.varying_out => {
-                let gate = gate!(130, 300, ARB_explicit_attrib_location, ARB_separate_shader_objects);
+                let gate = gate!(
+                    130,
+                    300,
+                    ARB_explicit_attrib_location,
+                    ARB_fragment_coord_conventions,
+                    ARB_separate_shader_objects,
+                    EXT_gpu_shader4
+                );
                 self.require(gate, "`in` or `out` at global scope")?;
                 if keyword == StorageKeyword::In { Storage::In } else { Storage::Out }
             }
@@ -49,15 +56,17 @@ impl Parser<'_> {
         let mut variable = Variable { constant: qualifiers.constant, ..Variable::new(name, ty, storage) };
         let value = if self.eat(Punct::Assign) { Some(self.variable_initializer(&mut variable)?) } else { None };
         self.check_variable(&mut variable, qualifiers)?;
-        if let Some(&Entity::Variable(earlier)) = self.scopes.lookup_here(symbol)
-            && value.is_none()
+        let runs = storage != Storage::Uniform && !(variable.constant && variable.value.is_some());
+        let id = if let Some(&Entity::Variable(earlier)) = self.scopes.lookup_here(symbol)
             && self.resize(earlier, &variable.ty, storage)?
         {
-            return Ok(None);
-        }
-        let runs = storage != Storage::Uniform && !(variable.constant && variable.value.is_some());
-        let id = self.unit.add_variable(variable);
-        self.bind(symbol, Entity::Variable(id))?;
+            (self.unit[earlier].value, self.unit[earlier].initialized) = (variable.value, variable.initialized);
+            earlier
+        } else {
+            let id = self.unit.add_variable(variable);
+            self.bind(symbol, Entity::Variable(id))?;
+            id
+        };
         let Some(value) = value.filter(|_| runs) else { return Ok(None) };
         let ty = self.ty(value).clone();
         let target = self.node(ExprKind::Variable(id), ty.clone())?;
@@ -71,7 +80,7 @@ impl Parser<'_> {
             && ty.is_array()
             && earlier.ty.element() == ty.element()
             && earlier.storage == storage;
-        if !same || ty.is_unsized() && earlier.builtin.is_none() {
+        if !same {
             return Ok(false);
         }
         let needed = earlier.implied_size(Part::Whole);

@@ -89,6 +89,9 @@ impl Emitter<'_> {
             Builtin::SubgroupInvocation => BuiltIn::SubgroupLocalInvocationId,
             _ => return None,
         };
+        if native == BuiltIn::PrimitiveId {
+            self.note(Uses::PRIMITIVE_ID);
+        }
         if matches!(native, BuiltIn::SampleId | BuiltIn::SamplePosition) {
             self.shade_samples();
         }

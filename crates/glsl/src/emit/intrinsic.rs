@@ -5,7 +5,7 @@ use super::arithmetic::{BOOL, UINT, UVEC4, Val, Vals, ids};
 use super::builder::Id;
 use super::place::Site;
 use crate::api::{Numeric, Scalar, Stage};
-use crate::ir::{BinaryOp, ExprId, Intrinsic, Modes, Type};
+use crate::ir::{BinaryOp, ExprId, Intrinsic, Type};
 use spirv::{Capability, GlslStd450Op as Math, MemorySemantics, Op, Scope};
 
 impl Emitter<'_> {
@@ -165,7 +165,7 @@ impl Emitter<'_> {
                 if emits {
                     self.write_vertex(stream);
                 }
-                if layout.modes.contains(Modes::STREAMS) {
+                if layout.last_stream > 0 {
                     self.b.capability(Capability::GeometryStreams);
                     let stream = self.b.uint(stream);
                     self.b.effect(if emits { Op::EmitStreamVertex } else { Op::EndStreamPrimitive }, &[stream]);

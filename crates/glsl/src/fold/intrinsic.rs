@@ -51,6 +51,13 @@ fn per_component(intrinsic: Intrinsic, scalar: Scalar, [a, b, c, d]: [Value; 4])
             Value::Int(if a.int() == 0 { -1 } else { a.int().trailing_zeros().into() })
         }
         Intrinsic::Extended(Math::FindSMsb) => Value::Int(127 - i128::from(a.int().max(!a.int()).leading_zeros())),
+        Intrinsic::Extended(Math::Ldexp) => {
+            let half = b.float() / 2.0;
+            let exact = a.float() * half.floor().exp2() * half.ceil().exp2();
+            // Devices flush what is too small to be normal, so constants do too.
+            let vanishes = a.float() == 0.0 || scalar == Scalar::Float && exact.abs() < f32::MIN_POSITIVE.into();
+            Value::Float(if vanishes { 0f64.copysign(a.float()) } else { exact })
+        }
         Intrinsic::Math(op) | Intrinsic::Extended(op) => Value::Float(math(op, a.float(), b.float(), c.float())?),
         Intrinsic::Min3 => min(min(a, b), c),
         Intrinsic::Max3 => max(max(a, b), c),
@@ -116,7 +123,7 @@ fn math(op: Math, x: f64, y: f64, z: f64) -> Option<f64> {
             t * t * (3.0 - 2.0 * t)
         }
         Math::Fma => x.mul_add(y, z),
-        Math::Ldexp => x * (y / 2.0).floor().exp2() * (y / 2.0).ceil().exp2(),
+
         _ => return None,
     })
 }

@@ -310,10 +310,9 @@ bitflags::bitflags! {
         const ORIGIN_UPPER_LEFT = 1 << 3;
         const PIXEL_CENTER_INTEGER = 1 << 4;
         const VARIABLE_LOCAL_SIZE = 1 << 5;
-        /// Emits to a stream other than 0.
-        const STREAMS = 1 << 6;
+
         /// Uses a transform feedback qualifier.
-        const CAPTURES = 1 << 7;
+        const CAPTURES = 1 << 6;
         const FRAG_COORD_CONVENTIONS = Self::ORIGIN_UPPER_LEFT.bits() | Self::PIXEL_CENTER_INTEGER.bits();
     }
 }
@@ -332,6 +331,8 @@ pub struct StageLayout {
     pub local_size: Option<[u32; 3]>,
     pub depth: Option<DepthLayout>,
     pub interlock: Option<spirv::ExecutionMode>,
+    /// The highest stream that is emitted to.
+    pub last_stream: u32,
     pub blend_support: u32,
     pub xfb_strides: [Option<u32>; 4],
 }
@@ -351,6 +352,7 @@ impl StageLayout {
             Ok(())
         }
         self.modes |= other.modes;
+        self.last_stream = self.last_stream.max(other.last_stream);
         self.blend_support |= other.blend_support;
         agree(&mut self.input_primitive, other.input_primitive, "input primitive")?;
         agree(&mut self.output_primitive, other.output_primitive, "output primitive")?;

@@ -34,7 +34,7 @@ fn vertex_inputs(stage: &mut LinkedStage, link: &LinkOptions, limits: &Limits) -
     // Generic attribute 0 is the same attribute as `gl_Vertex`.
     let reserved = u64::from(stage.builtin(Builtin::Attribute(slot::POSITION), Storage::In).is_some());
     let (mut taken, mut wide, mut unplaced) = (0, 0u64, Vec::new());
-    let mut scalars = [None; slot::COUNT];
+
     let inputs = stage.globals.iter_mut().filter(|global| global.variable.storage == Storage::In);
     for global in inputs.filter(|global| global.active || !may_alias) {
         let variable = &global.variable;
@@ -55,13 +55,7 @@ fn vertex_inputs(stage: &mut LinkedStage, link: &LinkOptions, limits: &Limits) -
             .ok_or_else(|| format!("the vertex input `{name}` does not fit below location {limit}"))?;
         check!(may_alias || taken & bits == 0, "the vertex input `{name}` shares a location with another");
         let leaf = leaves(variable)[0];
-        for shared in &mut scalars[first as usize..(first + count) as usize] {
-            let component = variable.decor.component.is_some();
-            let (scalar, by_component) = *shared.get_or_insert((leaf.vector.scalar, component));
-            let alike =
-                scalar.is_float() == leaf.vector.scalar.is_float() && scalar.bytes() == leaf.vector.scalar.bytes();
-            check!(alike || !(component || by_component), "`{name}` shares a location with an input of another type");
-        }
+
         taken |= bits;
         wide |= if leaf.words() > 4 { bits } else { 0 };
         global.home = Home::Attribute { slot: first };

@@ -181,6 +181,8 @@ pub fn size_arrays(variable: &mut Variable, vertices: Option<u32>) -> Result<()>
         check!(needed <= len, "`{name}` has {len} elements, but is indexed by {}", needed - 1);
         Ok(array.element.clone().array(Some(len)))
     };
+    let in_buffer = variable.block.is_some() && matches!(variable.storage, Storage::Uniform | Storage::Buffer);
+    check!(!in_buffer || !variable.ty.is_unsized() || variable.used, "the array of `{name}` blocks needs a size");
     let mut ty = size(&variable.ty, Part::Whole, vertices.filter(|_| variable.per_vertex))?;
     if variable.per_vertex && variable.builtin.is_some() {
         ty = size(ty.element(), Part::Element, None)?.array(ty.array_len());
@@ -191,11 +193,16 @@ pub fn size_arrays(variable: &mut Variable, vertices: Option<u32>) -> Result<()>
                 variable.storage == Storage::Buffer && fields.last().is_some_and(|last| last.ty.is_unsized()),
             );
         for (index, field) in (0..).zip(&mut fields[..fixed]) {
+            check!(
+                variable.storage != Storage::Buffer
+                    || !field.ty.is_unsized()
+                    || (1..u32::MAX).contains(&variable.implied_size(Part::Member(index))),
+                "only the last member of `{name}` can be an array with no size"
+            );
             field.ty = size(&field.ty, Part::Member(index), None)?;
         }
         ty = ty.with_innermost(Type::structure(block.name.clone(), fields));
     }
-    let in_buffer = variable.block.is_some() && matches!(variable.storage, Storage::Uniform | Storage::Buffer);
     check!(in_buffer || ty.components() <= crate::limits::VALUE_COMPONENTS, "`{name}` is too large");
     variable.ty = ty;
     Ok(())

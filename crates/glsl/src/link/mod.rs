@@ -176,7 +176,7 @@ fn link_program(shaders: &[&Shader], link: &LinkOptions, options: &Options) -> R
     }
     let shared = globals::merge_stages(&mut program.stages)?;
     for pair in program.stages.windows(2) {
-        varyings::check_pair(&pair[0], &pair[1], options)?;
+        varyings::check_pair(&pair[0], &pair[1], link.separable, options)?;
     }
     for stage in &mut program.stages {
         varyings::check_stage(stage, &options.limits)?;

@@ -2,7 +2,7 @@
 
 use super::{LinkedStage, LinkedUnit, Result, check, functions, globals, subroutines};
 use crate::api::{Geometry, Options, Primitive, Reflection, Spacing, Stage, Tessellation};
-use crate::ir::{Builtin, Modes, Origin, StageLayout, Storage, Unit};
+use crate::ir::{Builtin, Modes, StageLayout, Storage, Unit};
 use std::sync::Arc;
 
 pub fn link(stage: Stage, sources: Vec<Arc<Unit>>, options: &Options) -> Result<LinkedStage> {
@@ -13,7 +13,7 @@ pub fn link(stage: Stage, sources: Vec<Arc<Unit>>, options: &Options) -> Result<
     check_redeclarations(&sources)?;
     let (mut language, origin) = (sources[0].language, sources[0].origin);
     language.version = sources.iter().fold(0, |highest, unit| unit.language.version.max(highest));
-    check_layout(stage, &layout, origin)?;
+    check_layout(stage, &layout, options)?;
 
     let mut units: Vec<_> =
         sources.into_iter().map(|unit| LinkedUnit { unit, globals: Vec::new(), definitions: Vec::new() }).collect();
@@ -62,7 +62,7 @@ fn check_redeclarations(sources: &[Arc<Unit>]) -> Result<()> {
     Ok(())
 }
 
-fn check_layout(stage: Stage, layout: &StageLayout, origin: Origin) -> Result<()> {
+fn check_layout(stage: Stage, layout: &StageLayout, options: &Options) -> Result<()> {
     match stage {
         Stage::TessControl => check!(layout.patch_vertices.is_some(), "no shader declares `vertices`"),
         Stage::TessEvaluation => check!(layout.input_primitive.is_some(), "no shader declares the primitive mode"),
@@ -71,9 +71,11 @@ fn check_layout(stage: Stage, layout: &StageLayout, origin: Origin) -> Result<()
             check!(layout.output_primitive.is_some(), "no shader declares the output primitive");
             check!(layout.max_vertices.is_some(), "no shader declares `max_vertices`");
             let points = layout.output_primitive == Some(Primitive::Points);
+            check!(points || layout.last_stream == 0, "only points can go to a stream other than 0");
             check!(
-                points || !layout.modes.contains(Modes::STREAMS) || origin == Origin::Generated,
-                "only points can go to a stream other than 0"
+                layout.last_stream < options.limits.vertex_streams.max(1),
+                "there is no stream {}",
+                layout.last_stream as i32
             );
         }
         Stage::Compute => {

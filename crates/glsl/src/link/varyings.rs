@@ -16,7 +16,7 @@ fn place(variable: &Variable) -> Option<(u32, u32, bool)> {
     Some((decor.location?, decor.component.unwrap_or(0), variable.is_patch()))
 }
 
-pub fn check_pair(producer: &LinkedStage, consumer: &LinkedStage, options: &Options) -> Result<()> {
+pub fn check_pair(producer: &LinkedStage, consumer: &LinkedStage, separable: bool, options: &Options) -> Result<()> {
     let (from, to) = (producer.stage.name(), consumer.stage.name());
     // SPIR-V matches by location alone, and leaves a mismatch undefined.
     if consumer.origin == Origin::Spirv {
@@ -25,19 +25,34 @@ pub fn check_pair(producer: &LinkedStage, consumer: &LinkedStage, options: &Opti
     for global in own_variables(consumer, Storage::In) {
         let input = &global.variable;
         let (name, mut outputs) = (&input.name, own_variables(producer, Storage::Out).map(|global| &global.variable));
-        let by_place = outputs.clone().find(|output| place(input).is_some() && place(output) == place(input));
+        let by_place = outputs.clone().find(|output| {
+            place(input).is_some() && place(output) == place(input) && output.block.is_some() == input.block.is_some()
+        });
         let named = |output: &&Variable| output.name == *name && output.block.is_some() == input.block.is_some();
         let Some(output) =
             by_place.or_else(|| outputs.find(named).filter(|output| place(input).is_none() || place(output).is_none()))
         else {
-            check!(!input.used, "the {to} stage reads `{name}`, which is not an output of the {from} stage");
+            // A block and plain variables can meet by location alone.
+            let meets = |output: &Global| {
+                leaves(&output.variable)
+                    .iter()
+                    .any(|leaf| leaf.address.is_some() && leaf.address == leaves(input)[0].address)
+            };
+            let placed = own_variables(producer, Storage::Out)
+                .any(|output| output.variable.block.is_some() != input.block.is_some() && meets(output));
+            check!(!input.used || placed, "the {to} stage reads `{name}`, which is not an output of the {from} stage");
             continue;
         };
         check_match(output, input, consumer)
             .map_err(|what| format!("`{name}` has different {what} in the {from} and {to} stages"))?;
+        check!(
+            !input.used || output.decor.stream.unwrap_or(0) == 0,
+            "the {to} stage reads `{name}`, which is not in stream 0"
+        );
         let must_be_written = global.active && !consumer.language.since(130, 100) && !options.lenient;
         check!(output.used || !must_be_written, "the {to} stage reads `{name}`, which the {from} stage never writes");
     }
+    check_per_vertex(producer, consumer, separable)?;
     check_builtins(producer, consumer)
 }
 
@@ -50,6 +65,7 @@ fn check_match(output: &Variable, input: &Variable, consumer: &LinkedStage) -> s
         [
             (differing.contains(Flags::PATCH), "`patch` qualifiers"),
             (interpolation, "interpolation"),
+            (differing.contains(Flags::SAMPLE) && !language.since(430, 310), "`sample` qualifiers"),
             (invariance, "invariance"),
         ]
         .into_iter()
@@ -75,19 +91,28 @@ fn check_match(output: &Variable, input: &Variable, consumer: &LinkedStage) -> s
     Ok(())
 }
 
-fn check_builtins(producer: &LinkedStage, consumer: &LinkedStage) -> Result<()> {
-    let redeclared =
-        |stage: &LinkedStage, side: usize| stage.units.iter().find_map(|linked| linked.unit.per_vertex[side].clone());
-    if let (Some(outputs), Some(inputs), false) =
-        (redeclared(producer, 1), redeclared(consumer, 0), consumer.stage == Stage::Fragment)
-    {
-        check!(
-            outputs == inputs,
-            "the {} and {} stages do not redeclare `gl_PerVertex` alike",
-            producer.stage.name(),
-            consumer.stage.name()
-        );
+fn check_per_vertex(producer: &LinkedStage, consumer: &LinkedStage, separable: bool) -> Result<()> {
+    if consumer.stage == Stage::Fragment {
+        return Ok(());
     }
+    let [outputs, inputs] = [(producer, Storage::Out), (consumer, Storage::In)].map(|(stage, storage)| {
+        let redeclared =
+            stage.units.iter().find_map(|linked| linked.unit.per_vertex[usize::from(storage == Storage::Out)].as_ref());
+        let mut members =
+            stage.variables(storage).filter(|entry| entry.1.variable.builtin.is_some_and(Builtin::is_vertex_member));
+        (redeclared.is_some() || members.any(|entry| entry.1.variable.used)).then_some(redeclared)
+    });
+    let (from, to) = (producer.stage.name(), consumer.stage.name());
+    check!(
+        outputs.is_none() || inputs.is_none() || outputs == inputs,
+        "the {from} and {to} stages do not redeclare `gl_PerVertex` alike"
+    );
+    let missing = separable && consumer.language.since(150, 0) && [outputs, inputs].contains(&Some(None));
+    check!(!missing, "in a separable program, the {from} and {to} stages must redeclare `gl_PerVertex` to use it");
+    Ok(())
+}
+
+fn check_builtins(producer: &LinkedStage, consumer: &LinkedStage) -> Result<()> {
     let flags = |stage: &LinkedStage, builtin, storage| {
         stage.builtin(builtin, storage).map(|found| found.1.variable.decor.flags)
     };
@@ -105,7 +130,11 @@ fn check_builtins(producer: &LinkedStage, consumer: &LinkedStage) -> Result<()> 
         (Builtin::SecondaryColor, Builtin::FrontSecondaryColor),
         (Builtin::SecondaryColor, Builtin::BackSecondaryColor),
     ];
-    for (input, output) in colors.into_iter().filter(|_| !consumer.language.since(440, 0)) {
+    for (input, output) in colors.into_iter().filter(|&(input, output)| {
+        !consumer.language.since(440, 0)
+            && producer.writes(output)
+            && consumer.builtin(input, Storage::In).is_some_and(|found| found.1.variable.used)
+    }) {
         if let (Some(a), Some(b)) = (flags(consumer, input, Storage::In), flags(producer, output, Storage::Out)) {
             check!(
                 !(a ^ b).intersects(Flags::INTERPOLATION),

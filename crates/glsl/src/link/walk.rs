@@ -48,6 +48,8 @@ impl<'a> Resource<'a> {
             found.push(self);
             return Ok(());
         }
+        let limit = limits::RESOURCE_NAME_BYTES;
+        check!(self.name.len() <= limit, "the name of a resource is longer than {limit} characters");
         if let Some(array) = self.ty.as_array() {
             return (0..array.len.unwrap_or(1)).try_for_each(|index| self.element(index).split(found));
         }

@@ -43,6 +43,9 @@ pub struct Preprocessor<'a> {
     pub(super) spent: usize,
     pub(super) depth: u32,
     conditionals: Vec<Conditional>,
+    /// How many braces are open after the first `counted` tokens of the output.
+    open_braces: i32,
+    counted: usize,
     invariant_all: Option<Position>,
 }
 
@@ -65,6 +68,8 @@ impl<'a> Preprocessor<'a> {
             spent: 0,
             depth: 0,
             conditionals: Vec::new(),
+            open_braces: 0,
+            counted: 0,
             invariant_all: None,
         }
     }
@@ -162,14 +167,25 @@ impl<'a> Preprocessor<'a> {
             "extension" => self.extension_directive(tokens, at)?,
             "include" => self.include(tokens, at)?,
             "line" => self.line_directive(tokens, at, lexer)?,
-            "pragma" => {
-                if self.spell(tokens).replace(' ', "") == "STDGLinvariant(all)" {
-                    self.invariant_all = Some(at);
-                }
-            }
+            "pragma" => self.pragma(tokens, at)?,
             "error" => fail!(at, "#error{}", self.spell(tokens)),
             "version" => fail!(at, "`#version` must come before anything else"),
             _ => fail!(at, "`#{name}` is not a directive"),
+        }
+        Ok(())
+    }
+
+    fn pragma(&mut self, tokens: &[Token], at: Position) -> Result<()> {
+        for token in &self.output[self.counted..] {
+            self.open_braces += i32::from(token.is(Punct::LeftBrace)) - i32::from(token.is(Punct::RightBrace));
+        }
+        self.counted = self.output.len();
+        match self.spell(tokens).replace(' ', "").as_str() {
+            "STDGLinvariant(all)" => self.invariant_all = Some(at),
+            "optimize(on)" | "optimize(off)" | "debug(on)" | "debug(off)" => {
+                ensure!(self.open_braces == 0 || self.relaxed, at, "this pragma cannot be used inside a function");
+            }
+            _ => {}
         }
         Ok(())
     }

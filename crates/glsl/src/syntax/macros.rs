@@ -70,6 +70,7 @@ impl Preprocessor<'_> {
         }
         let pastes_nothing = [body.first(), body.last()].into_iter().flatten().any(|token| token.is(Punct::Paste));
         ensure!(!pastes_nothing, at, "`##` cannot begin or end a macro");
+        ensure!(!body.iter().any(|token| token.is(Punct::Hash)), at, "GLSL has no `#` operator");
         let definition = Macro { parameters, body: body.to_vec() };
         let differs = self.macros.get(&name).is_some_and(|earlier| !earlier.same_as(&definition));
         ensure!(!differs, at, "the macro `{}` is already defined differently", self.names[name]);
@@ -247,6 +248,7 @@ impl Preprocessor<'_> {
     fn paste(&mut self, left: Token, right: Token) -> Result<Token> {
         ensure!(!self.language.es || self.language.version >= 300, left.at, "GLSL ES 1.00 has no `##` operator");
         let text = self.names.spell(left.kind) + &self.names.spell(right.kind);
+        self.spend(text.len() / 16, left.at)?;
         let mut lexer = Lexer::new(text.as_bytes());
         match lexer.next(&mut self.names) {
             Ok(token) if lexer.at_end() && token.kind != TokenKind::End => {
