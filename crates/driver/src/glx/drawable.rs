@@ -19,6 +19,7 @@ use crate::platform::surface::{MAX_SWAP_INTERVAL, Native, Surface};
 use crate::platform::xlib::{Display, VisualInfo, Xid};
 
 const BAD_DRAWABLE: Error = Glx::Drawable.because("not a drawable");
+const BAD_WINDOW: Error = Glx::Window.because("not a GLXWindow");
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
@@ -103,8 +104,10 @@ pub fn bindable(server: &Server, id: Xid, config: Option<&'static FbConfig>) -> 
 fn destroy(server: &Server, id: Xid, is_kind: fn(Kind) -> bool, error: Error) -> Result {
     let drawable =
         known(server, id).filter(|drawable| drawable.id == id && is_kind(drawable.kind)).ok_or(error.about(id))?;
+    // A GLXWindow ends with its X window.
+    let existed = drawable.kind != Kind::Window || drawable.surface.exists();
     forget(|other| std::ptr::eq(other, &*drawable));
-    Ok(())
+    ensure(existed, BAD_WINDOW.about(id))
 }
 
 pub extern "C" fn glXCreateWindow(display: Option<Display>, config: Handle, id: Xid, _: AttributeList<c_int>) -> Xid {
@@ -120,8 +123,7 @@ pub extern "C" fn glXCreateWindow(display: Option<Display>, config: Handle, id: 
 }
 
 pub extern "C" fn glXDestroyWindow(display: Option<Display>, id: Xid) {
-    let error = Glx::Window.because("not a GLXWindow");
-    call(display, Request::DestroyWindow, |server| destroy(server, id, |kind| kind == Kind::Window, error))
+    call(display, Request::DestroyWindow, |server| destroy(server, id, |kind| kind == Kind::Window, BAD_WINDOW))
 }
 
 fn create_pixmap(server: &Server, config: &'static FbConfig, id: Xid) -> Result<Xid> {
