@@ -122,7 +122,8 @@ mod forward {
             by Screen(dpy, screen), else 0;
         glXQueryRendererStringMESA(dpy: Option<Display>, screen: i32, renderer: i32, name: i32) -> Pointer,
             by Screen(dpy, screen), else 0;
-        glXSwapIntervalEXT(dpy: Option<Display>, drawable: Xid, interval: i32) -> (), by Drawable(dpy, drawable), else ();
+        glXSwapIntervalEXT(dpy: Option<Display>, drawable: Xid, interval: i32) -> (), by Drawable(dpy, drawable),
+            else Default::default();
         glXSwapIntervalMESA(interval: i32) -> i32, by Current, else glx::BAD_CONTEXT;
         glXSwapIntervalSGI(interval: i32) -> i32, by Current, else glx::BAD_CONTEXT;
     }

@@ -108,6 +108,7 @@ impl Context {
         let object = &mut self.shared.programs.programs[program];
         (object.link_status, object.validate_status, object.log) = (code.is_some(), false, log);
         let Some(code) = code else { return };
+        object.retrievable = object.retrievable_when_linked;
 
         if Stage::ALL.into_iter().any(|stage| self.programs.program_for(stage) == Some(program)) {
             self.change_programs();

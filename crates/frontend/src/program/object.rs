@@ -19,7 +19,9 @@ pub struct Program {
     pub(super) log: String,
     pub(super) attached: Vec<Ref<Shader>>,
     pub(super) link_options: LinkOptions,
-    retrievable: bool,
+    pub(super) retrievable: bool,
+    /// The hint takes effect, and is reported, from the next link on.
+    pub(super) retrievable_when_linked: bool,
 }
 
 impl Program {
@@ -132,7 +134,7 @@ impl Context {
     pub fn program_parameter(&mut self, program: Name, parameter: u32, value: i32) -> GlResult {
         let program = self.shared.programs.program_mut(program)?;
         let flag = match parameter {
-            gl::PROGRAM_BINARY_RETRIEVABLE_HINT => &mut program.retrievable,
+            gl::PROGRAM_BINARY_RETRIEVABLE_HINT => &mut program.retrievable_when_linked,
             gl::PROGRAM_SEPARABLE if super::has_pipelines(&self.features) => &mut program.link_options.separable,
             _ => return Err(UNKNOWN_PARAMETER),
         };
