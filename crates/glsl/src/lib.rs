@@ -15,10 +15,12 @@ mod ir;
 mod language;
 mod limits;
 mod link;
+mod spirv_input;
 mod syntax;
 
 pub use api::*;
 pub use compile::{Shader, compile, compile_generated, compile_with_includes};
 pub use emit::emit;
 pub use link::{Program, link};
+pub use spirv_input::{SpecializeError, SpirvModule, specialize};
 pub use syntax::Includes;
