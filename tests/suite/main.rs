@@ -1,3 +1,6 @@
 //! The tests, by GL topic. They are one program, so that they are linked once.
 
 mod buffer;
+mod framebuffer;
+mod pixel;
+mod texture;

@@ -9,6 +9,8 @@ use crate::{Block, ClientFormat};
 pub struct PixelStore {
     pub swap_bytes: bool,
     pub lsb_first: bool,
+    /// `PACK_INVERT_MESA`: the top row comes first.
+    pub invert: bool,
     pub row_length: u32,
     pub image_height: u32,
     pub skip_pixels: u32,
@@ -36,6 +38,8 @@ pub struct Addressing {
     pub image_stride: usize,
     pub rows: usize,
     pub images: usize,
+    /// The rows of each image are in memory in reverse order.
+    pub inverted: bool,
 }
 
 impl Addressing {
@@ -43,13 +47,23 @@ impl Addressing {
     pub fn tight(block: Block, [width, height, depth]: [u32; 3]) -> Self {
         let (row_bytes, rows) = (block.row_bytes(width), height.div_ceil(block.height) as usize);
         let image_stride = row_bytes.saturating_mul(rows);
-        Self { offset: 0, row_bytes, row_stride: row_bytes, image_stride, rows, images: depth as usize }
+        Self {
+            offset: 0,
+            row_bytes,
+            row_stride: row_bytes,
+            image_stride,
+            rows,
+            images: depth as usize,
+            inverted: false,
+        }
     }
 
     /// The part of these rows that holds a box of texels, whose corner is on a block boundary.
     pub fn window(&self, block: Block, [x, y, z]: [u32; 3], extent: [u32; 3]) -> Self {
         let Self { row_bytes, rows, images, .. } = Self::tight(block, extent);
-        let skipped = self.skip(block.row_bytes(x), y / block.height, z);
+        let below = y / block.height;
+        let first_row = if self.inverted { (self.rows - rows) as u32 - below } else { below };
+        let skipped = self.skip(block.row_bytes(x), first_row, z);
         Self { row_bytes, rows, images, ..skipped }
     }
 
@@ -70,10 +84,11 @@ impl Addressing {
 
     /// The bytes of each row, bottom row of the first image first.
     pub fn rows(&self) -> impl Iterator<Item = Range<usize>> + use<> {
-        let Self { offset, row_bytes, row_stride, image_stride, rows, images } = *self;
+        let Self { offset, row_bytes, row_stride, image_stride, rows, images, inverted } = *self;
+        let place = move |row: usize| if inverted { rows - 1 - row } else { row };
         let images = if self.is_empty() { 0 } else { images };
         (0..images)
-            .flat_map(move |image| (0..rows).map(move |row| offset + image * image_stride + row * row_stride))
+            .flat_map(move |image| (0..rows).map(move |row| offset + image * image_stride + place(row) * row_stride))
             .map(move |start| start..start + row_bytes)
     }
 
@@ -90,6 +105,7 @@ impl PixelStore {
     pub const TIGHT: Self = Self {
         swap_bytes: false,
         lsb_first: false,
+        invert: false,
         row_length: 0,
         image_height: 0,
         skip_pixels: 0,
@@ -114,7 +130,15 @@ impl PixelStore {
     fn padded(&self, row_bytes: usize, row_stride: usize, [_, height, depth]: [u32; 3]) -> Addressing {
         let row_stride = row_stride.next_multiple_of(self.alignment as usize);
         let image_stride = row_stride.saturating_mul(or(self.image_height, height) as usize);
-        Addressing { offset: 0, row_bytes, row_stride, image_stride, rows: height as usize, images: depth as usize }
+        Addressing {
+            offset: 0,
+            row_bytes,
+            row_stride,
+            image_stride,
+            rows: height as usize,
+            images: depth as usize,
+            inverted: self.invert,
+        }
     }
 
     /// Addresses an uncompressed image.

@@ -100,6 +100,9 @@ commands! {
     glCopyImageSubData(gl, from, kind, level, x, y, z, to, to_kind, to_level, to_x, to_y, to_z, w, h, d) => gl.copy_image_sub_data(
         end(from, kind, level, [x, y, z])?, end(to, to_kind, to_level, [to_x, to_y, to_z])?, size([w, h, d])?
     );
+    glCopyImageSubDataNV(gl, from, kind, level, x, y, z, to, to_kind, to_level, to_x, to_y, to_z, w, h, d) => gl.copy_image_sub_data(
+        end(from, kind, level, [x, y, z])?, end(to, to_kind, to_level, [to_x, to_y, to_z])?, size([w, h, d])?
+    );
 
     // `OES_texture_3D` has the same commands, but the registry does not call them aliases.
     glTexImage3DOES(gl, target, level, internal, w, h, d, border, format, ty, data) =>

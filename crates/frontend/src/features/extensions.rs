@@ -310,7 +310,7 @@ table! {
     EXT_float_blend: es(3, 0) if |device| can(device, FULL_FLOATS, FormatUses::BLEND);
     EXT_framebuffer_multisample_blit_scaled: desktop if multisamples;
     EXT_read_format_bgra: es;
-    EXT_render_snorm: es(3, 1) if |device| can(device, SIGNED_NORMALIZED, FormatUses::BLEND);
+    EXT_render_snorm: es(3, 1) if |device| can(device, SIGNED_NORMALIZED, FormatUses::RENDER);
     EXT_sRGB: es(2, 0);
     EXT_sRGB_write_control: es(3, 0);
     EXT_texture_border_clamp: es(2, 0) [CUSTOM_BORDER_COLOR];
@@ -335,6 +335,11 @@ table! {
     EXT_unpack_subimage: es(2, 0);
     IBM_texture_mirrored_repeat: compat;
     KHR_texture_compression_astc_ldr: desktop | es(2, 0);
+    // Only decoded images are sure to come in three dimensions.
+    KHR_texture_compression_astc_sliced_3d: desktop | es(3, 0)
+        if |device| !can(device, &[Format::Astc4x4Unorm], FormatUses::SAMPLE);
+    MESA_pack_invert: desktop;
+    NV_copy_image: desktop;
     NV_image_formats: es(3, 1) if |device| can(device, &[Format::R8Snorm, Format::B10G11R11Float], FormatUses::STORAGE);
     NV_packed_depth_stencil: desktop;
     NV_read_buffer: es(2, 0);

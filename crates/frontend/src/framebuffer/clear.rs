@@ -1,6 +1,7 @@
 //! Clearing and invalidating the buffers of a framebuffer.
 
 use galena_formats::NumericClass;
+use smallvec::{SmallVec, smallvec};
 
 use super::window::Role;
 use super::{Complete, Incomplete, Which};
@@ -136,8 +137,22 @@ impl Context {
             return Ok(());
         }
         self.notice_drawing();
-        let targets = framebuffer.targets(&mut self.shared, self.framebuffers.srgb)?;
-        self.shared.backend.clear(&targets, &clear)
+        // Drawing reaches the layers that all attachments have, but a clear reaches every layer of each.
+        let mut depths: SmallVec<[u32; 2]> = smallvec![framebuffer.layers];
+        for image in framebuffer.colors.iter().chain([&framebuffer.depth, &framebuffer.stencil]).flatten() {
+            if !depths.contains(&image.shape.size[2]) {
+                depths.push(image.shape.size[2]);
+            }
+        }
+        for layers in depths {
+            let mut part = Complete { layers, ..framebuffer.clone() };
+            for image in part.colors.iter_mut().chain([&mut part.depth, &mut part.stencil]) {
+                image.take_if(|image| image.shape.size[2] < layers);
+            }
+            let targets = part.targets(&mut self.shared, self.framebuffers.srgb)?;
+            self.shared.backend.clear(&targets, &clear)?;
+        }
+        Ok(())
     }
 
     /// `buffer_of` gives the draw buffer of each attachment that is to be cleared.

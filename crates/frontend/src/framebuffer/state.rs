@@ -18,13 +18,13 @@ fn clear_color(context: &mut Context) -> GlResult<Value> {
     Ok(normalized(context.framebuffers.clear.color.numbers().map(|value| if clamps { saturate(value) } else { value })))
 }
 
-fn first_color(context: &mut Context) -> GlResult<Option<Shape>> {
+fn colors(context: &mut Context) -> GlResult<impl Iterator<Item = Shape> + use<>> {
     let complete = context.status(context.framebuffers.draw, Role::Draw)?.unwrap_or_default();
-    Ok(complete.colors.into_iter().flatten().next().map(|image| image.shape))
+    Ok(complete.colors.into_iter().flatten().map(|image| image.shape))
 }
 
 fn signed_components(context: &mut Context) -> GlResult<Value> {
-    let signed = first_color(context)?.filter(|shape| {
+    let signed = colors(context)?.next().filter(|shape| {
         matches!(shape.format.numeric(), Numeric::Snorm | Numeric::Sint | Numeric::Float)
             && shape.format != Format::B10G11R11Float
     });
@@ -71,7 +71,7 @@ state_table! {
     RGBA_MODE                           compat              => |_c| boolean(true);
     RGBA_FLOAT_MODE_ARB                 ARB_color_buffer_float => |c| boolean(!c.draws_fixed_point()?);
     RGBA_INTEGER_MODE_EXT               EXT_texture_integer
-        => |c| boolean(first_color(c)?.is_some_and(|shape| shape.internal.is_integer_color()));
+        => |c| boolean(colors(c)?.any(|shape| shape.internal.is_integer_color()));
     RGBA_SIGNED_COMPONENTS_EXT          EXT_packed_float    => |c| signed_components(c)?;
 
     MAX_DRAW_BUFFERS                    desktop | es(3, 0)  => |c| int(c.limits.glsl.draw_buffers);

@@ -26,7 +26,7 @@ fn device_rows(memory: Memory, rows: &Addressing, block: Block) -> Option<(Buffe
     let row_length = u32::try_from(rows.row_stride / bytes).ok()?.checked_mul(block.width)?;
     let image_rows = if rows.images == 1 { 0 } else { u32::try_from(rows.image_stride / rows.row_stride).ok()? };
     let pitch = BufferPitch { row_length, image_height: image_rows.checked_mul(block.height)? };
-    (aligned && apart && rows.row_stride < 1 << 30).then_some((slice, pitch))
+    (aligned && apart && !rows.inverted && rows.row_stride < 1 << 30).then_some((slice, pitch))
 }
 
 impl Transfer {

@@ -73,6 +73,7 @@ impl Context {
         let flag = match name {
             gl::PACK_SWAP_BYTES => Some(&mut pack.swap_bytes),
             gl::UNPACK_SWAP_BYTES => Some(&mut unpack.swap_bytes),
+            gl::PACK_INVERT_MESA => Some(&mut pack.invert),
             gl::PACK_LSB_FIRST => Some(&mut pack.lsb_first),
             gl::UNPACK_LSB_FIRST => Some(&mut unpack.lsb_first),
             _ => None,

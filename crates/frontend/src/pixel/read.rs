@@ -22,7 +22,7 @@ impl Context {
     fn es_reads(&self, internal: &InternalFormat, client: &ClientFormat) -> bool {
         let deep = internal.storage[0].color_bits()[0] == 16;
         let standard = match (internal.numeric(), client.format, client.ty) {
-            (_, gl::DEPTH_COMPONENT, gl::UNSIGNED_SHORT | gl::UNSIGNED_INT | gl::FLOAT) => {
+            (_, gl::DEPTH_COMPONENT, gl::UNSIGNED_SHORT | gl::UNSIGNED_INT | gl::UNSIGNED_INT_24_8 | gl::FLOAT) => {
                 offers!(self.features, NV_read_depth)
             }
             (_, gl::STENCIL_INDEX, gl::UNSIGNED_BYTE) => offers!(self.features, NV_read_stencil),

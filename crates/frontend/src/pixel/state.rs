@@ -15,6 +15,7 @@ state_table! {
     PACK_COMPRESSED_BLOCK_DEPTH         desktop             => |c| int(c.pixels.pack.block_depth);
     PACK_COMPRESSED_BLOCK_SIZE          desktop             => |c| int(c.pixels.pack.block_size);
     PACK_SWAP_BYTES                     desktop             => |c| boolean(c.pixels.pack.swap_bytes);
+    PACK_INVERT_MESA                    MESA_pack_invert    => |c| boolean(c.pixels.pack.invert);
     PACK_LSB_FIRST                      desktop             => |c| boolean(c.pixels.pack.lsb_first);
 
     UNPACK_ALIGNMENT                    all                 => |c| int(c.pixels.unpack.alignment);

@@ -15,6 +15,11 @@ pub struct CopyEnd {
     pub offset: [u32; 3],
 }
 
+/// A name that was generated and never bound counts as an object with no images.
+fn missing(generated: bool) -> GlError {
+    if generated { INCOMPLETE } else { NO_OBJECT }
+}
+
 const NO_OBJECT: GlError = invalid_value("no texture or renderbuffer has that name");
 const INCOMPLETE: GlError = invalid_operation("the texture or renderbuffer is not complete");
 
@@ -34,13 +39,15 @@ impl Context {
     /// The image at one end, with the faces of a cube map as its layers.
     fn copy_end(&mut self, end: &CopyEnd) -> GlResult<Image> {
         if end.target == gl::RENDERBUFFER {
-            let renderbuffer = self.shared.textures.renderbuffers.named(end.name).ok_or(NO_OBJECT)?;
+            let renderbuffers = &self.shared.textures.renderbuffers;
+            let renderbuffer = renderbuffers.named(end.name).ok_or(missing(renderbuffers.names.is_taken(end.name)))?;
             ensure(end.level == 0, invalid_value("a renderbuffer has only level zero"))?;
             return renderbuffer.image.clone().ok_or(INCOMPLETE);
         }
         let target = self.features.check(Target::from_gl(end.target)?)?;
         ensure(target != Target::Buffer, invalid_enum("buffer textures cannot be copied"))?;
-        let reference = self.shared.textures.objects.names.get(end.name).ok_or(NO_OBJECT)?.clone();
+        let names = &self.shared.textures.objects.names;
+        let reference = names.get(end.name).ok_or(missing(names.is_taken(end.name)))?.clone();
         let texture = self.texture(&reference);
         ensure(texture.target == target, invalid_enum("the texture has another target"))?;
         self.check_level(target, end.level)?;

@@ -91,7 +91,10 @@ impl Context {
             Target::D2Array | Target::CubeArray => {
                 ensure(internal.name != gl::ETC1_RGB8_OES, invalid_operation(unsuited))
             }
-            Target::D3 => ensure(family == Family::Bptc, invalid_operation(unsuited)),
+            Target::D3 => {
+                let sliced = family == Family::Astc && offers!(self.features, KHR_texture_compression_astc_sliced_3d);
+                ensure(family == Family::Bptc || sliced, invalid_operation(unsuited))
+            }
             _ => Err(invalid_enum(unsuited)),
         }
     }

@@ -89,7 +89,8 @@ impl Context {
             gl::MAX_LAYERS => only_if(target.is_some_and(Target::is_array), self.limits.array_layers),
             gl::MAX_COMBINED_DIMENSIONS => {
                 let samples = self.sample_counts(given).next().filter(|_| among(Targets::MULTISAMPLED));
-                let factors = [width, height, depth, target.map_or(1, Target::faces), samples.unwrap_or(1)];
+                let faces = if among(Targets::CUBE | Targets::CUBE_ARRAY) { 6 } else { 1 };
+                let factors = [width, height, depth, faces, samples.unwrap_or(1)];
                 return Ok(factors.into_iter().map(|factor| u64::from(factor.max(1))).product());
             }
             gl::COLOR_COMPONENTS => base.is_color().into(),

@@ -3,7 +3,7 @@
 use galena_formats::{Aspects, BaseFormat, Component};
 
 use super::format::Channel;
-use super::{Argument, RawBorder, SamplerState, Shape, Target, Targets, Texture, Which, Wrap};
+use super::{Argument, RawBorder, SamplerState, Shape, Target, Targets, Texture, Which, Window, Wrap};
 use crate::features::Features;
 use crate::get::*;
 use crate::object::name_of;
@@ -87,6 +87,13 @@ impl Context {
             gl::TEXTURE_PRIORITY => parameters.priority = value.float().clamp(0.0, 1.0),
             gl::TEXTURE_CROP_RECT_OES => parameters.crop = value.integers()?,
             _ => return Err(invalid_enum("the parameter can only be queried")),
+        }
+        if let Some(Window { levels, .. }) = self.texture(&selected.texture).immutable {
+            match name {
+                gl::TEXTURE_BASE_LEVEL => parameters.base_level = parameters.base_level.min(levels - 1),
+                gl::TEXTURE_MAX_LEVEL => parameters.max_level = parameters.max_level.min(levels - 1),
+                _ => {}
+            }
         }
         // Many programs set the same parameters before every draw.
         if parameters != self.texture(&selected.texture).parameters {

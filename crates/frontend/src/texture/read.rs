@@ -28,25 +28,15 @@ impl Context {
         shape.map(|shape| self.part(selected, selected.whole(level, &shape), OUTSIDE)).transpose()
     }
 
-    fn readable_part(&mut self, name: Name, sub: SubImage) -> GlResult<(Selected, Option<Part>)> {
-        ensure(self.is_texture(name)?, invalid_value("no texture has that name"))?;
-        let selected = self.select(Which::Named(name), READABLE)?;
-        if self.level_shape(&selected, sub.level)?.is_none() && selected.target.faces() == 1 {
-            // A level that was never given is zero texels wide.
-            ensure(sub.offset == [0; 3] && sub.size[0] == 0, OUTSIDE)?;
-            return Ok((selected, None));
-        }
-        let part = self.part(&selected, sub, OUTSIDE)?;
-        Ok((selected, Some(part)))
-    }
-
     pub fn get_tex_image(&mut self, which: Which, level: u32, pixels: Pixels) -> GlResult {
         let selected = self.select(which, READABLE)?;
         self.download_part(&selected, self.whole_level(&selected, level)?, pixels)
     }
 
     pub fn get_texture_sub_image(&mut self, name: Name, sub: SubImage, pixels: Pixels) -> GlResult {
-        let (selected, part) = self.readable_part(name, sub)?;
+        let selected = self.select(Which::Named(name), READABLE)?;
+        self.check_cube_complete(&selected, sub.level)?;
+        let part = Some(self.part(&selected, sub, OUTSIDE)?);
         self.download_part(&selected, part, pixels)
     }
 
@@ -73,7 +63,9 @@ impl Context {
     }
 
     pub fn get_compressed_texture_sub_image(&mut self, name: Name, sub: SubImage, data: Data) -> GlResult {
-        let (selected, part) = self.readable_part(name, sub)?;
+        let selected = self.select(Which::Named(name), READABLE)?;
+        self.check_cube_complete(&selected, sub.level)?;
+        let part = Some(self.part(&selected, sub, OUTSIDE)?);
         self.download_compressed_part(&selected, part, data)
     }
 

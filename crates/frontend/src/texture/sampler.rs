@@ -70,11 +70,12 @@ impl SamplerState {
     pub fn of_target(target: Target) -> Self {
         let (min, wrap) = match target {
             Target::Rectangle => (MinFilter::Linear, Wrap::ClampToEdge),
+            _ if target.is_multisample() => (MinFilter::Nearest, Wrap::ClampToEdge),
             _ => (MinFilter::NearestMipmapLinear, Wrap::Repeat),
         };
         Self {
             min,
-            mag: Filter::Linear,
+            mag: if target.is_multisample() { Filter::Nearest } else { Filter::Linear },
             wrap: [wrap; 3],
             min_lod: -1000.0,
             max_lod: 1000.0,

@@ -56,8 +56,8 @@ state_table! {
     SAMPLER_BINDING[i]                  ARB_direct_state_access => |c| int(name_of(&at(&c.textures.units, i)?.sampler));
     ACTIVE_TEXTURE                      all                 => |c| enumerant(gl::TEXTURE0 + c.textures.active as u32);
     TEXTURE_CUBE_MAP_SEAMLESS           ARB_seamless_cube_map => switch(textures.seamless, TEXTURES);
-    TEXTURE_BUFFER_DATA_STORE_BINDING   compat              => |c| int(name_of(&texel_buffer(c).buffer));
-    TEXTURE_BUFFER_FORMAT_ARB           compat              => |c| enumerant(texel_buffer(c).internal.name);
+    TEXTURE_BUFFER_DATA_STORE_BINDING   desktop             => |c| int(name_of(&texel_buffer(c).buffer));
+    TEXTURE_BUFFER_FORMAT_ARB           desktop             => |c| enumerant(texel_buffer(c).internal.name);
 
     IMAGE_BINDING_NAME[i]               ARB_shader_image_load_store | es(3, 1)
         => |c| int(name_of(&image(c, i)?.texture));

@@ -7,7 +7,7 @@ use std::ptr::NonNull;
 
 use ash::vk;
 use galena_formats::Format;
-use galena_frontend::backend::{BufferBackend, BufferHandle, BufferSlice, BufferUse};
+use galena_frontend::backend::{BufferBackend, BufferHandle, BufferSlice, BufferUse, FormatUses};
 use galena_frontend::buffer::{Access, ByteRange};
 use galena_frontend::{Dirty, GlResult};
 
@@ -95,11 +95,18 @@ impl Recorder {
         }
         let texel = u64::from(format.block().bytes);
         let texels = (slice.range.size / texel).min(self.device.limits().max_texel_buffer_elements.into());
-        let info = vk::BufferViewCreateInfo::default()
+        let mut info = vk::BufferViewCreateInfo::default()
             .buffer(raw)
             .format(vulkan_format(format))
             .offset(offset)
             .range(texels * texel);
+        // A view inherits the buffer's storage usage unless told otherwise, and three-component formats lack it.
+        let mut usage =
+            vk::BufferUsageFlags2CreateInfoKHR::default().usage(vk::BufferUsageFlags2KHR::UNIFORM_TEXEL_BUFFER);
+        let stores = self.device.capabilities().format(format).uses.contains(FormatUses::STORAGE_TEXEL_BUFFER);
+        if !stores && crate::device::on(self.device.support().maintenance5.maintenance5) {
+            info = info.push_next(&mut usage);
+        }
         // SAFETY: the range is within the buffer, and the frontend has checked the format and the alignment.
         let view = unsafe { self.device.raw.create_buffer_view(&info, None) }.or_gl()?;
         self.buffers[slice.buffer].texel_views.push((slice.range, format, view));

@@ -61,6 +61,7 @@ support! {
         libraries: ext::graphics_pipeline_library, PhysicalDeviceGraphicsPipelineLibraryFeaturesEXT;
         lines: ext::line_rasterization, PhysicalDeviceLineRasterizationFeaturesEXT;
         list_restart: ext::primitive_topology_list_restart, PhysicalDevicePrimitiveTopologyListRestartFeaturesEXT;
+        maintenance5: khr::maintenance5, PhysicalDeviceMaintenance5FeaturesKHR;
         multi_draw: ext::multi_draw, PhysicalDeviceMultiDrawFeaturesEXT;
         non_seamless: ext::non_seamless_cube_map, PhysicalDeviceNonSeamlessCubeMapFeaturesEXT;
         provoking: ext::provoking_vertex, PhysicalDeviceProvokingVertexFeaturesEXT;
