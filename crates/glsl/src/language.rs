@@ -70,7 +70,7 @@ pub const GLSL_120: Gate = gate!(120, 300);
 pub const GLSL_130: Gate = gate!(130, 300);
 pub const INTEGERS: Gate = gate!(130, 300, EXT_gpu_shader4);
 pub const DOUBLES: Gate = gate!(400, 0, ARB_gpu_shader_fp64);
-pub const INT64: Gate = gate!(0, 0, ARB_gpu_shader_int64, AMD_gpu_shader_int64);
+pub const INT64: Gate = gate!(0, 0, ARB_gpu_shader_int64);
 pub const IMPLICIT_CONVERSIONS: Gate = gate!(120, 0, EXT_shader_implicit_conversions);
 pub const INT_TO_UINT: Gate =
     gate!(400, 0, ARB_gpu_shader5, MESA_shader_integer_functions, EXT_shader_implicit_conversions);

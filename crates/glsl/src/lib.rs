@@ -23,4 +23,4 @@ pub use compile::{Shader, compile, compile_generated, compile_with_includes};
 pub use emit::emit;
 pub use link::{Program, link};
 pub use spirv_input::{SpecializeError, SpirvModule, specialize};
-pub use syntax::Includes;
+pub use syntax::{Includes, canonical_path};

@@ -54,6 +54,18 @@ commands! {
     glMaxShaderCompilerThreadsKHR -> max_shader_compiler_threads;
     glShaderBinary(gl, count, shaders, format, binary, length) =>
         gl.shader_binary(slice(shaders, count)?, format, optional_slice(binary.cast(), length)?.unwrap_or_default());
+    glSpecializeShader(gl, shader, entry, count, ids, values) =>
+        gl.specialize_shader(shader, string(entry)?, slice(ids, count)?, slice(values, count)?);
+    glNamedStringARB(gl, kind, name_length, name, length, source) =>
+        gl.named_string(kind, text(name, name_length)?, text(source, length)?);
+    glDeleteNamedStringARB(gl, length, name) => gl.delete_named_string(text(name, length)?);
+    glIsNamedStringARB(gl, length, name) => Ok(text(name, length).is_ok_and(|name| gl.get_named_string(name).is_ok()));
+    glGetNamedStringARB(gl, name_length, name, room, length, out) =>
+        put_text(out, room, length, gl.get_named_string(text(name, name_length)?)?);
+    glGetNamedStringivARB(gl, length, name, parameter, out) =>
+        store(out, gl.get_named_string_parameter(text(name, length)?, parameter)?);
+    glCompileShaderIncludeARB(gl, shader, count, paths, lengths) =>
+        gl.compile_shader_include(shader, &strings(paths, lengths, count)?);
     glGetShaderiv(gl, shader, parameter, out) => store(out, gl.get_shader(shader, parameter)?);
     glGetShaderInfoLog(gl, shader, room, length, out) =>
         put_text(out, room, length, gl.get_shader_info_log(shader)?.as_bytes());

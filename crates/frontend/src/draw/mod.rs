@@ -3,6 +3,7 @@
 //! A draw first resolves whatever state is dirty into [`Bindings`], which stay as they are from one draw to the next.
 //! Then it hands its vertices to the backend, as they are if the device can take them, or else rewritten.
 
+mod blend_source;
 mod compute;
 mod direct;
 mod indices;

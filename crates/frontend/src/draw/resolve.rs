@@ -78,6 +78,9 @@ impl Context {
         if dirty.contains(Dirty::FRAMEBUFFER) {
             self.draw.bindings.targets = self.draw_targets()?;
             *dirty |= Dirty::STATE_UNIFORMS | Dirty::RASTER;
+            if self.draw.variant.advanced_blend.is_some() {
+                *dirty |= Dirty::TEXTURES;
+            }
         }
         if dirty.contains(Dirty::PROGRAM) {
             self.draw.selection = self.graphics_programs()?.map(|set| self.select_pipeline(set)).transpose()?;

@@ -80,6 +80,7 @@ impl Context {
                         }
                         sampler.descriptor
                     }
+                    BindingKind::FramebufferColor if textures => self.blend_source()?,
                     _ => continue,
                 };
             }

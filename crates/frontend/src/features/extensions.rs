@@ -237,12 +237,14 @@ table! {
     KHR_context_flush_control: all;
     KHR_robust_buffer_access_behavior: desktop | es(2, 0);
     KHR_robustness: desktop | es(2, 0);
+    ARB_gl_spirv: gl(3, 3);
     ARB_indirect_parameters: desktop [MULTI_DRAW_INDIRECT, INDIRECT_COUNT];
     ARB_pipeline_statistics_query: desktop [PIPELINE_STATISTICS];
     ARB_polygon_offset_clamp: desktop [DEPTH_BIAS_CLAMP];
     ARB_shader_atomic_counter_ops: desktop [FRAGMENT_STORES] if has_storage_blocks;
     ARB_shader_draw_parameters: desktop [DRAW_PARAMETERS];
     ARB_shader_group_vote: desktop [SUBGROUP_VOTE];
+    ARB_spirv_extensions: gl(3, 3);
     ARB_texture_filter_anisotropic: desktop [ANISOTROPY];
     ARB_transform_feedback_overflow_query: desktop [TRANSFORM_FEEDBACK, FEEDBACK_STREAMS];
     EXT_polygon_offset_clamp: desktop | es(2, 0) [DEPTH_BIAS_CLAMP];
@@ -269,6 +271,7 @@ table! {
     EXT_shader_io_blocks: es(3, 1);
     EXT_tessellation_point_size: es(3, 1) [TESSELLATION_SHADER, GEOMETRY_POINT_SIZE];
     EXT_tessellation_shader: es(3, 1) [TESSELLATION_SHADER];
+    KHR_blend_equation_advanced: desktop | es(2, 0);
     OES_draw_buffers_indexed: es(3, 0) [INDEPENDENT_BLEND];
     OES_draw_elements_base_vertex: es(2, 0);
     OES_geometry_point_size: es(3, 1) [GEOMETRY_SHADER, GEOMETRY_POINT_SIZE];
@@ -382,9 +385,42 @@ table! {
     OES_EGL_sync: es;
 
     // In no version: shaders and programs
+    AMD_conservative_depth: desktop;
+    AMD_shader_stencil_export: desktop [STENCIL_EXPORT];
+    AMD_shader_trinary_minmax: desktop;
+    AMD_texture_texture4: desktop;
+    AMD_vertex_shader_layer: gl(3, 2) [VERTEX_LAYER_VIEWPORT];
+    AMD_vertex_shader_viewport_index: gl(3, 2) [VERTEX_LAYER_VIEWPORT, MULTI_VIEWPORT];
+    ANDROID_extension_pack_es31a: es(3, 2);
+    ARB_compute_variable_group_size: gl(4, 3);
+    ARB_ES3_2_compatibility: gl(4, 5);
+    ARB_gpu_shader_int64: gl(4, 0) [INT64];
     ARB_parallel_shader_compile: desktop;
+    ARB_post_depth_coverage: gl(4, 2) [POST_DEPTH_COVERAGE];
+    ARB_shader_ballot: gl(4, 0) [SUBGROUP_BALLOT, INT64] if |device: &Capabilities| device.limits.subgroup_size <= 64;
+    ARB_shader_clock: desktop [SHADER_CLOCK];
+    ARB_shader_stencil_export: desktop [STENCIL_EXPORT];
+    ARB_shader_texture_lod: desktop;
+    ARB_shader_viewport_layer_array: gl(4, 1) [VERTEX_LAYER_VIEWPORT];
+    ARB_shading_language_include: desktop;
+    EXT_conservative_depth: es(3, 0);
+    EXT_demote_to_helper_invocation: desktop | es(3, 0);
+    EXT_gpu_shader4: compat;
     EXT_separate_shader_objects: es(2, 0);
+    EXT_shader_group_vote: es(3, 0) [SUBGROUP_VOTE];
+    EXT_shader_image_load_formatted: gl(4, 2) [IMAGE_READ_WITHOUT_FORMAT];
+    EXT_shader_implicit_conversions: es(3, 1);
+    EXT_shader_integer_mix: gl(3, 0) | es(3, 0);
+    EXT_shader_samples_identical: gl(3, 2) | es(3, 1);
+    EXT_shader_texture_lod: es(2, 0);
+    EXT_shadow_samplers: es(2, 0);
+    EXT_texture_query_lod: es(3, 0);
+    EXT_texture_shadow_lod: gl(3, 0) | es(3, 0);
     KHR_parallel_shader_compile: desktop | es(2, 0);
+    MESA_shader_integer_functions: gl(3, 0) | es(3, 0);
+    NV_shader_atomic_float: gl(4, 2) [FLOAT_ATOMICS];
+    NV_shader_atomic_int64: gl(4, 3) [INT64, INT64_ATOMICS];
+    NV_shader_noperspective_interpolation: es(3, 0);
 
     // In no version: fixed function
 }

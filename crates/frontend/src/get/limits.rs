@@ -198,6 +198,10 @@ state_table! {
         => |c| int(c.limits.glsl.compute_work_group_invocations);
     MAX_COMPUTE_SHARED_MEMORY_SIZE           ARB_compute_shader | es(3, 1)
         => |c| int(c.limits.glsl.compute_shared_memory_size);
+    MAX_COMPUTE_VARIABLE_GROUP_INVOCATIONS_ARB  ARB_compute_variable_group_size
+        => |c| int(c.limits.glsl.compute_work_group_invocations);
+    MAX_COMPUTE_VARIABLE_GROUP_SIZE_ARB[i]   ARB_compute_variable_group_size
+        => |c| int(*at(&c.limits.glsl.compute_work_group_size, i)?);
     MAX_COMPUTE_WORK_GROUP_COUNT[i]          ARB_compute_shader | es(3, 1)
         => |c| int(*at(&c.limits.glsl.compute_work_group_count, i)?);
     MAX_COMPUTE_WORK_GROUP_SIZE[i]           ARB_compute_shader | es(3, 1)

@@ -3,11 +3,11 @@
 
 use std::hash::BuildHasher;
 
-use galena_glsl::{FeedbackMode, FragDataBinding, LinkOptions, Stage};
+use galena_glsl::{FeedbackMode, FragDataBinding, LinkOptions, SpirvModule, Stage};
 use rustc_hash::FxBuildHasher;
 
 use super::LinkedProgram;
-use super::shader::{Compiled, Source};
+use super::source::Source;
 use crate::object::Name;
 use crate::*;
 
@@ -34,6 +34,28 @@ impl Writer {
         self.number(items.len() as u32);
         items.iter().for_each(|item| write(self, item));
     }
+
+    fn source(&mut self, source: &Source) {
+        self.number(matches!(source, Source::Spirv { .. }).into());
+        match source {
+            Source::Glsl { strings, search_paths, named } => {
+                self.list(strings, |out, string| out.bytes(string));
+                self.list(search_paths, |out, path| out.bytes(path));
+                self.list(&named.iter().collect::<Vec<_>>(), |out, (path, string)| {
+                    out.bytes(path);
+                    out.bytes(string);
+                });
+            }
+            Source::Spirv { module, entry_point, constants } => {
+                self.bytes(bytemuck::cast_slice(module.words()));
+                self.bytes(entry_point);
+                self.list(constants, |out, &(id, value)| {
+                    out.number(id);
+                    out.number(value);
+                });
+            }
+        }
+    }
 }
 
 struct Reader<'a>(&'a [u8]);
@@ -55,6 +77,21 @@ impl<'a> Reader<'a> {
     fn list<T, C: FromIterator<T>>(&mut self, read: impl Fn(&mut Self) -> Option<T>) -> Option<C> {
         (0..self.number()?).map(|_| read(self)).collect()
     }
+
+    fn source(&mut self) -> Option<Source> {
+        Some(match self.number()? {
+            0 => Source::Glsl {
+                strings: self.list(|input| input.bytes().map(Box::from))?,
+                search_paths: self.list(Self::text)?,
+                named: std::sync::Arc::new(self.list(|input| Some((input.text()?, input.bytes()?.into())))?),
+            },
+            _ => Source::Spirv {
+                module: SpirvModule::parse(self.bytes()?)?,
+                entry_point: self.text()?,
+                constants: self.list(|input| Some((input.number()?, input.number()?)))?,
+            },
+        })
+    }
 }
 
 fn checksum(body: &[u8]) -> [u8; 8] {
@@ -66,7 +103,7 @@ pub(super) fn encode(linked: &LinkedProgram) -> Vec<u8> {
     out.bytes(BUILD);
     out.list(&linked.sources, |out, (stage, source)| {
         out.number(*stage as u32);
-        out.list(source, |out, string| out.bytes(string));
+        out.source(source);
     });
     out.list(&options.attribute_bindings, |out, (name, index)| {
         out.bytes(name);
@@ -87,9 +124,7 @@ fn decode(binary: &[u8]) -> Option<(Vec<(Stage, Source)>, LinkOptions)> {
     let (_, body) = binary.split_first_chunk().filter(|&(&sum, body)| sum == checksum(body))?;
     let mut input = Reader(body);
     input.bytes().filter(|&build| build == BUILD)?;
-    let sources = input.list(|input| {
-        Some((*Stage::ALL.get(input.number()? as usize)?, input.list(|input| input.bytes().map(Box::from))?))
-    })?;
+    let sources = input.list(|input| Some((*Stage::ALL.get(input.number()? as usize)?, input.source()?)))?;
     let options = LinkOptions {
         attribute_bindings: input.list(|input| Some((input.text()?, input.number()?)))?,
         frag_data_bindings: input.list(|input| {
@@ -118,9 +153,10 @@ impl Context {
             return ensure(format == FORMAT, invalid_enum("the format is not among PROGRAM_BINARY_FORMATS"));
         };
         self.shared.release();
-        let compile = |(stage, source)| {
-            let (compiled, log) = Compiled::new(stage, source, &self.programs.options);
-            compiled.ok_or(log)
+        let compile = |(stage, source): (Stage, Source)| {
+            let outcome =
+                source.compile(stage, &self.programs.options).map_err(|_| "error: the binary is damaged\n")?;
+            outcome.value.ok_or(outcome.log)
         };
         let shaders = sources.into_iter().map(compile).collect();
         let own = &mut self.shared.programs.programs[&program].link_options;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use galena_glsl::{LinkOptions, Outcome, Reflection, Stage};
 
 use super::Program;
-use super::shader::{Compiled, Source};
+use super::source::{Compiled, Source};
 use super::uniform::Slot;
 use crate::draw::PipelineCache;
 use crate::object::{Name, Ref};

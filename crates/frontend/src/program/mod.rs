@@ -4,6 +4,7 @@
 //! code and the uniforms' values, and is all that a draw reads.
 
 mod binary;
+mod include;
 mod interface;
 mod introspect;
 mod link;
@@ -12,6 +13,7 @@ mod objects;
 mod pipeline;
 mod property;
 mod shader;
+mod source;
 pub(crate) mod state;
 mod subroutine;
 mod uniform;

@@ -1,6 +1,7 @@
 //! The name space that shaders and programs share, and their rule of deletion: a deleted one keeps its name for as
 //! long as it is attached or in use.
 
+use super::include::NamedStrings;
 use super::{LinkedProgram, Program, Shader};
 use crate::object::{Name, Names, Objects, Ref, Trash};
 use crate::{GlError, GlResult, invalid_operation, invalid_value};
@@ -17,6 +18,7 @@ pub struct ProgramObjects {
     pub linked: Objects<LinkedProgram>,
     pub(super) programs: Objects<Program>,
     pub(super) shaders: Objects<Shader>,
+    pub(super) named_strings: NamedStrings,
     names: Names<Entry>,
     /// The programs that have been deleted while in use.
     awaiting_deletion: Vec<Name>,
@@ -35,6 +37,7 @@ impl ProgramObjects {
             linked: Objects::new(trash),
             programs: Objects::new(trash),
             shaders: Objects::new(trash),
+            named_strings: NamedStrings::default(),
             names: Names::default(),
             awaiting_deletion: Vec::new(),
         }

@@ -1,15 +1,12 @@
 //! Shader objects.
 
-use std::sync::Arc;
+use galena_glsl::{Outcome, SpecializeError, SpirvModule, Stage};
 
-use galena_glsl::Stage;
+use super::source::{Compiled, Source, Strings};
 
 use crate::features::Features;
 use crate::object::{Label, Name};
 use crate::*;
-
-/// The strings that a shader was given, which stay apart because `__FILE__` counts them.
-pub type Source = Arc<[Box<[u8]>]>;
 
 const STAGE_ENUMS: [u32; 6] = [
     gl::VERTEX_SHADER,
@@ -40,28 +37,15 @@ impl features::Gated for Stage {
     }
 }
 
-/// The result of a successful compile, with the source that it came from.
-#[derive(Clone)]
-pub(super) struct Compiled {
-    pub code: galena_glsl::Shader,
-    pub source: Source,
-}
-
-impl Compiled {
-    pub fn new(stage: Stage, source: Source, options: &galena_glsl::Options) -> (Option<Self>, String) {
-        let strings: Vec<&[u8]> = source.iter().map(|string| &**string).collect();
-        let outcome = galena_glsl::compile(stage, &strings, options);
-        (outcome.value.map(|code| Self { code, source }), outcome.log)
-    }
-}
-
 pub struct Shader {
     pub label: Label,
     pub(super) stage: Stage,
     pub(super) compiled: Option<Compiled>,
     pub(super) log: String,
     pub(super) delete_pending: bool,
-    source: Option<Source>,
+    source: Option<Strings>,
+    /// From `glShaderBinary`, in place of the source.
+    binary: Option<SpirvModule>,
 }
 
 /// The size of the buffer that holds a text: it counts the NUL, unless there is no text.
@@ -79,6 +63,7 @@ impl Context {
             log: String::new(),
             delete_pending: false,
             source: None,
+            binary: None,
         };
         Ok(self.shared.programs.add_shader(shader))
     }
@@ -92,30 +77,70 @@ impl Context {
     }
 
     pub fn shader_source(&mut self, name: Name, strings: &[&[u8]]) -> GlResult {
-        self.shared.programs.shader_mut(name)?.source = Some(strings.iter().map(|&string| string.into()).collect());
+        let shader = self.shared.programs.shader_mut(name)?;
+        (shader.source, shader.binary) = (Some(strings.iter().map(|&string| string.into()).collect()), None);
         Ok(())
     }
 
     pub fn compile_shader(&mut self, name: Name) -> GlResult {
+        self.compile_with_paths(name, Vec::new())
+    }
+
+    pub(super) fn compile_with_paths(&mut self, name: Name, search_paths: Vec<String>) -> GlResult {
+        let objects = &self.shared.programs;
+        let shader = objects.shader(name)?;
+        ensure(
+            shader.binary.is_none(),
+            invalid_operation("the shader holds SPIR-V, which is specialized, not compiled"),
+        )?;
+        let named = objects.named_strings.clone();
+        self.compile(name, shader.source.clone().map(|strings| Source::Glsl { strings, search_paths, named }))
+    }
+
+    fn compile(&mut self, name: Name, source: Option<Source>) -> GlResult {
         let reference = self.shared.programs.shader_ref(name)?.clone();
-        let shader = &self.shared.programs.shaders[&reference];
-        let (stage, source) = (shader.stage, shader.source.clone());
+        let stage = self.shared.programs.shaders[&reference].stage;
         self.shared.release();
-        let (compiled, log) = match source {
-            Some(source) => Compiled::new(stage, source, &self.programs.options),
-            None => (None, "error: the shader has no source\n".into()),
+        let Outcome { value, log } = match source.map(|source| source.compile(stage, &self.programs.options)) {
+            Some(Ok(outcome)) => outcome,
+            Some(Err(SpecializeError::NoEntryPoint)) => {
+                return Err(invalid_value("the module has no such entry point"));
+            }
+            Some(Err(SpecializeError::NoConstant(_))) => return Err(invalid_value("the module has no such constant")),
+            None => Outcome { value: None, log: "error: the shader has no source\n".into() },
         };
         if !log.is_empty() {
             log::info!("compiling {} shader {name}:\n{log}", stage.name());
         }
         let shader = &mut self.shared.programs.shaders[&reference];
-        (shader.compiled, shader.log) = (compiled, log);
+        (shader.compiled, shader.log) = (value, log);
         Ok(())
     }
 
-    pub fn shader_binary(&mut self, shaders: &[Name], _format: u32, _binary: &[u8]) -> GlResult {
-        shaders.iter().try_for_each(|&name| self.shared.programs.shader(name).map(drop))?;
-        Err(invalid_enum("the format is not among SHADER_BINARY_FORMATS"))
+    pub fn shader_binary(&mut self, shaders: &[Name], format: u32, binary: &[u8]) -> GlResult {
+        let objects = &mut self.shared.programs;
+        let stages = shaders
+            .iter()
+            .map(|&name| Ok(objects.shader(name)?.stage.mask()))
+            .collect::<GlResult<galena_glsl::StageMask>>()?;
+        let is_spirv = format == gl::SHADER_BINARY_FORMAT_SPIR_V && self.features.has(Ext::ARB_gl_spirv);
+        ensure(is_spirv, invalid_enum("the format is not among SHADER_BINARY_FORMATS"))?;
+        ensure(stages.stages().count() == shaders.len(), invalid_operation("two of the shaders are of one type"))?;
+        let module = SpirvModule::parse(binary).ok_or(invalid_value("the data is not a SPIR-V module"))?;
+        for &name in shaders {
+            let shader = objects.shader_mut(name)?;
+            (shader.binary, shader.source, shader.compiled) = (Some(module.clone()), None, None);
+        }
+        Ok(())
+    }
+
+    pub fn specialize_shader(&mut self, name: Name, entry_point: &[u8], ids: &[u32], values: &[u32]) -> GlResult {
+        let shader = self.shared.programs.shader(name)?;
+        let module = shader.binary.clone().ok_or(invalid_operation("the shader holds no SPIR-V"))?;
+        ensure(shader.compiled.is_none(), invalid_operation("the shader is already specialized"))?;
+        let entry_point = String::from_utf8_lossy(entry_point).into_owned();
+        let constants = ids.iter().copied().zip(values.iter().copied()).collect();
+        self.compile(name, Some(Source::Spirv { module, entry_point, constants }))
     }
 
     /// A hint that there is nothing to act on: the compiler keeps no memory between uses.
@@ -140,6 +165,7 @@ impl Context {
             {
                 1
             }
+            gl::SPIR_V_BINARY if self.features.has(Ext::ARB_gl_spirv) => shader.binary.is_some().into(),
             gl::INFO_LOG_LENGTH => buffer_length(&shader.log),
             gl::SHADER_SOURCE_LENGTH => shader
                 .source

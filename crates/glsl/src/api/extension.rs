@@ -16,7 +16,6 @@ macro_rules! extensions {
 // Sorted by name. The numbers are the first desktop and ES versions that can use it; 0 is none.
 extensions! {
     AMD_conservative_depth 110 0,
-    AMD_gpu_shader_int64 110 0,
     AMD_shader_stencil_export 110 0,
     AMD_shader_trinary_minmax 110 0,
     AMD_texture_texture4 110 0,
@@ -39,7 +38,6 @@ extensions! {
     ARB_explicit_uniform_location 110 0,
     ARB_fragment_coord_conventions 110 0,
     ARB_fragment_layer_viewport 110 0,
-    ARB_fragment_shader_interlock 110 0,
     ARB_gpu_shader5 110 0,
     ARB_gpu_shader_fp64 110 0,
     ARB_gpu_shader_int64 110 0,

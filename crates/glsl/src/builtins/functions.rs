@@ -18,7 +18,7 @@ const DERIVATIVE_CONTROL: Gate = gate!(450, 0, ARB_derivative_control);
 const TRINARY: Gate = gate!(0, 0, AMD_shader_trinary_minmax);
 const BALLOT: Gate = gate!(0, 0, ARB_shader_ballot);
 const CLOCK: Gate = gate!(0, 0, ARB_shader_clock);
-const INTERLOCK: Gate = gate!(0, 0, ARB_fragment_shader_interlock);
+
 const BUFFER_ATOMICS: Gate = gate!(430, 310, ARB_shader_storage_buffer_object, ARB_compute_shader);
 const BARRIERS: Gate = gate!(430, 310, ARB_compute_shader);
 const ALL_MEMORY: Memory = Memory::UNIFORM_MEMORY.union(Memory::IMAGE_MEMORY);
@@ -270,8 +270,6 @@ fn stage_functions(name: &str, context: &Context, add: Add) {
         ("interpolateAtSample", Fragment) => add(SAMPLE_INTERPOLATION, InterpolateAt(M::InterpolateAtSample), "f", "T:T,i"),
         ("interpolateAtOffset", Fragment) => add(SAMPLE_INTERPOLATION, InterpolateAt(M::InterpolateAtOffset), "f", "T:T,f2"),
         ("helperInvocationEXT", Fragment) => add(gate!(0, 0, EXT_demote_to_helper_invocation), IsHelperInvocation, "f", "b"),
-        ("beginInvocationInterlockARB", Fragment) => add(INTERLOCK, Interlock(Op::BeginInvocationInterlockEXT), "f", "v"),
-        ("endInvocationInterlockARB", Fragment) => add(INTERLOCK, Interlock(Op::EndInvocationInterlockEXT), "f", "v"),
         ("ballotARB", _) => add(BALLOT, Subgroup(Op::GroupNonUniformBallot), "b", "m:b"),
         ("readInvocationARB", _) => add(BALLOT, Subgroup(Op::GroupNonUniformBroadcast), "iuf", "T:T,u"),
         ("readFirstInvocationARB", _) => add(BALLOT, Subgroup(Op::GroupNonUniformBroadcastFirst), "iuf", "T:T"),

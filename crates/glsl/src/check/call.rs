@@ -214,10 +214,6 @@ impl Parser<'_> {
             Intrinsic::Barrier if self.stage == Stage::TessControl => {
                 ensure!(always_reached, at, "`barrier` must be in `main`, outside control flow and before any return");
             }
-            Intrinsic::Interlock(_) => {
-                ensure!(always_reached, at, "`{name}` must be in `main`, outside control flow and before any return");
-                self.unit.layout.interlock.get_or_insert(spirv::ExecutionMode::PixelInterlockOrderedEXT);
-            }
             Intrinsic::EmitVertex | Intrinsic::EndPrimitive => {
                 let stream =
                     arguments.first().and_then(|&stream| self.unit.constant(stream)).map_or(0, |value| value[0].int());

@@ -6,7 +6,6 @@ use crate::diagnostic::{Result, ensure, fail};
 use crate::ir::{DepthLayout, Flags, Modes, Origin, Packing};
 use crate::language::{self as gates, ALWAYS, Gate, gate};
 use crate::syntax::{Punct, TokenKind};
-use spirv::ExecutionMode;
 
 bitflags::bitflags! {
     /// Kinds of layout qualifier. The names appear in messages.
@@ -173,7 +172,6 @@ fn plain(found: &mut Qualifiers, name: &str) -> Option<(LayoutIds, Gate)> {
         Clockwise(bool),
         Mode(Modes, LayoutIds, Gate),
         Depth(DepthLayout),
-        Interlock(ExecutionMode),
         Blend(u32),
         Format(ImageFormat),
     }
@@ -218,10 +216,6 @@ fn plain(found: &mut Qualifiers, name: &str) -> Option<(LayoutIds, Gate)> {
         "depth_greater" => Effect::Depth(DepthLayout::Greater),
         "depth_less" => Effect::Depth(DepthLayout::Less),
         "depth_unchanged" => Effect::Depth(DepthLayout::Unchanged),
-        "pixel_interlock_ordered" => Effect::Interlock(ExecutionMode::PixelInterlockOrderedEXT),
-        "pixel_interlock_unordered" => Effect::Interlock(ExecutionMode::PixelInterlockUnorderedEXT),
-        "sample_interlock_ordered" => Effect::Interlock(ExecutionMode::SampleInterlockOrderedEXT),
-        "sample_interlock_unordered" => Effect::Interlock(ExecutionMode::SampleInterlockUnorderedEXT),
         "blend_support_all_equations" => Effect::Blend((1 << BLEND_EQUATIONS.len()) - 1),
         _ => match name.strip_prefix("blend_support_") {
             Some(equation) => Effect::Blend(1 << BLEND_EQUATIONS.iter().position(|&known| known == equation)?),
@@ -257,10 +251,6 @@ fn plain(found: &mut Qualifiers, name: &str) -> Option<(LayoutIds, Gate)> {
         Effect::Depth(depth) => {
             stage.depth = Some(depth);
             (LayoutIds::DEPTH, gates::CONSERVATIVE_DEPTH)
-        }
-        Effect::Interlock(mode) => {
-            stage.interlock = Some(mode);
-            (LayoutIds::FRAGMENT_TESTS, gate!(0, 0, ARB_fragment_shader_interlock))
         }
         Effect::Blend(equations) => {
             stage.blend_support |= equations;

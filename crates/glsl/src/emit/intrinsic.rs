@@ -29,7 +29,7 @@ impl Emitter<'_> {
             ImageLoad | ImageStore | ImageAtomic(_) | ImageSize | ImageSamples => {
                 self.image_function(intrinsic, arguments, result)
             }
-            EmitVertex | EndPrimitive | Barrier | MemoryBarrier(..) | Interlock(_) => {
+            EmitVertex | EndPrimitive | Barrier | MemoryBarrier(..) => {
                 self.command(intrinsic, arguments);
                 0
             }
@@ -154,7 +154,6 @@ impl Emitter<'_> {
                     [scope as u32, (memory | MemorySemantics::ACQUIRE_RELEASE).bits()].map(|value| self.b.uint(value));
                 self.b.effect(Op::MemoryBarrier, &operands);
             }
-            Intrinsic::Interlock(op) => self.b.effect(op, &[]),
             _ if layout.max_vertices == Some(0) => {}
             _ => {
                 let stream = arguments

@@ -76,16 +76,6 @@ impl Emitter<'_> {
                     b.extension("SPV_KHR_post_depth_coverage", Capability::SampleMaskPostDepthCoverage);
                     b.mode(Mode::PostDepthCoverage, &[]);
                 }
-                if let Some(mode) = layout.interlock {
-                    let per_pixel = matches!(mode, Mode::PixelInterlockOrderedEXT | Mode::PixelInterlockUnorderedEXT);
-                    let capability = if per_pixel {
-                        Capability::FragmentShaderPixelInterlockEXT
-                    } else {
-                        Capability::FragmentShaderSampleInterlockEXT
-                    };
-                    b.extension("SPV_EXT_fragment_shader_interlock", capability);
-                    b.mode(mode, &[]);
-                }
             }
             Stage::Compute => b.mode(Mode::LocalSize, &local_size),
         }

@@ -132,7 +132,6 @@ pub enum Intrinsic {
     /// A subgroup instruction.
     Subgroup(spirv::Op),
     Clock,
-    Interlock(spirv::Op),
     IsHelperInvocation,
 }
 

@@ -330,7 +330,6 @@ pub struct StageLayout {
     pub clockwise: Option<bool>,
     pub local_size: Option<[u32; 3]>,
     pub depth: Option<DepthLayout>,
-    pub interlock: Option<spirv::ExecutionMode>,
     /// The highest stream that is emitted to.
     pub last_stream: u32,
     pub blend_support: u32,
@@ -363,7 +362,6 @@ impl StageLayout {
         agree(&mut self.clockwise, other.clockwise, "vertex order")?;
         agree(&mut self.local_size, other.local_size, "local size")?;
         agree(&mut self.depth, other.depth, "depth layout")?;
-        agree(&mut self.interlock, other.interlock, "interlock")?;
         for (ours, theirs) in self.xfb_strides.iter_mut().zip(other.xfb_strides) {
             agree(ours, theirs, "xfb_stride")?;
         }

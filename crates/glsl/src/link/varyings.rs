@@ -159,7 +159,10 @@ pub fn check_stage(stage: &LinkedStage, limits: &Limits) -> Result<()> {
         }
         for (patch, limit) in [(false, limit), (true, limits.tess_patch_components)] {
             let variables = own_variables(stage, storage).filter(|global| global.variable.is_patch() == patch);
-            check_locations(variables.clone().map(|global| &global.variable), limit)?;
+            // SPIR-V's validity is the program's to ensure, and packing does not depend on it.
+            if stage.origin != Origin::Spirv {
+                check_locations(variables.clone().map(|global| &global.variable), limit)?;
+            }
             // An output that nothing reads costs nothing, so what counts is the inputs.
             let words: u32 = variables
                 .filter(|global| global.active)

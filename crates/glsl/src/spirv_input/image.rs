@@ -105,7 +105,10 @@ impl Translator<'_> {
     }
 
     pub(super) fn memory_expression(&self, instruction: &Instruction) -> Result<String> {
-        use Op::*;
+        use Op::{
+            ImageDrefGather, ImageFetch, ImageGather, ImageQueryLevels, ImageQueryLod, ImageQuerySamples,
+            ImageQuerySize, ImageQuerySizeLod, ImageRead,
+        };
         let (op, source, third) = (instruction.op, instruction.word(2), instruction.word(3));
         let name = format!("{op:?}");
         if name.starts_with("Atomic") {
@@ -116,9 +119,8 @@ impl Translator<'_> {
         let (ty, image) = (self.texture_type(source)?, Some(self.text(source)?.to_string()));
         let family = if self.ty(self.value(source)?.ty)?.base.contains("image") { "image" } else { "texture" };
         let position = |scalar| self.first_components(third, scalar, ty.coordinates() + u8::from(ty.arrayed)).map(Some);
-        let level = |lod: Option<std::string::String>| {
-            (ty.has_levels() && family == "texture").then(|| lod.unwrap_or_else(|| "0".into()))
-        };
+        let level =
+            |lod: Option<String>| (ty.has_levels() && family == "texture").then(|| lod.unwrap_or_else(|| "0".into()));
         Ok(match op {
             ImageRead => format!("imageLoad({})", self.texel(source, third, instruction.word(5))?),
             ImageFetch => {

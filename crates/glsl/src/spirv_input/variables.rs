@@ -33,11 +33,6 @@ const MEMORY: Spellings = &[
     (Decoration::NonWritable, "readonly"),
     (Decoration::NonReadable, "writeonly"),
 ];
-const RESOURCE: Spellings = &[
-    (Decoration::Location, "layout(location = #)"),
-    (Decoration::Binding, "layout(binding = #)"),
-    (Decoration::Offset, "layout(offset = #)"),
-];
 
 impl Translator<'_> {
     pub(super) fn qualifiers(&self, target: Target, spellings: Spellings) -> String {
@@ -164,11 +159,12 @@ impl Translator<'_> {
             StorageClass::Input | StorageClass::Output => return self.interface_variable(id, class, pointee),
             StorageClass::Uniform | StorageClass::StorageBuffer => return self.buffer_block(id, class, pointee),
             StorageClass::UniformConstant => {
-                let format = match self.ty(ty.innermost)?.shape {
-                    Shape::Texture(_, Some(format)) => format!("layout({}) ", format.qualifier()),
-                    _ => String::new(),
-                };
-                let qualifiers = self.qualifiers(target, RESOURCE) + &self.qualifiers(target, MEMORY) + &format;
+                let mut qualifiers = self.qualifiers(target, &[(Decoration::Location, "layout(location = #)")]);
+                if let Shape::Texture(_, format) = self.ty(ty.innermost)?.shape {
+                    qualifiers += &(self.qualifiers(target, &[(Decoration::Binding, "layout(binding = #)")])
+                        + &self.qualifiers(target, MEMORY));
+                    qualifiers.extend(format.map(|format| format!("layout({}) ", format.qualifier())));
+                }
                 (
                     decoration(Decoration::Location).map_or(own, |location| format!("uniform{location}")),
                     format!("{qualifiers}uniform {}", ty.name()),

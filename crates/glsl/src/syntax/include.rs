@@ -18,7 +18,8 @@ impl Includes<'_> {
     pub(crate) const NONE: Self = Includes { search_paths: &[], lookup: &|_| None };
 }
 
-fn canonical(path: &str) -> String {
+/// An absolute path without its `.` and `..` parts.
+pub fn canonical_path(path: &str) -> String {
     let mut parts = Vec::new();
     for part in path.split('/') {
         match part {
@@ -48,7 +49,7 @@ impl Preprocessor<'_> {
             beside.map(|split| split.0).into_iter().chain(self.includes.search_paths.iter().copied()).collect()
         };
         let found = directories.into_iter().find_map(|directory| {
-            let name = canonical(&format!("{directory}/{path}"));
+            let name = canonical_path(&format!("{directory}/{path}"));
             Some(((self.includes.lookup)(&name)?, name))
         });
         let Some((source, name)) = found else { fail!(at, "there is no named string \"{path}\"") };

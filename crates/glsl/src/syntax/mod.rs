@@ -11,6 +11,6 @@ mod version;
 
 pub use condition::radix;
 pub use directive::{Preprocessed, Preprocessor};
-pub use include::Includes;
+pub use include::{Includes, canonical_path};
 pub use source::normalize;
 pub use token::{Names, Punct, Symbol, Token, TokenKind};

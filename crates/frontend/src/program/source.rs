@@ -1,0 +1,52 @@
+//! What a shader is compiled from. A program binary keeps it, to compile again when it is loaded.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use galena_glsl::{Includes, Options, Outcome, SpecializeError, SpirvModule, Stage};
+
+use super::include::NamedStrings;
+
+/// The strings that `glShaderSource` was given.
+pub type Strings = Arc<[Box<[u8]>]>;
+
+#[derive(Clone)]
+pub enum Source {
+    Glsl { strings: Strings, search_paths: Vec<String>, named: NamedStrings },
+    Spirv { module: SpirvModule, entry_point: String, constants: Vec<(u32, u32)> },
+}
+
+/// The result of a successful compile, with the source that it came from.
+#[derive(Clone)]
+pub(super) struct Compiled {
+    pub code: galena_glsl::Shader,
+    pub source: Source,
+}
+
+impl Source {
+    pub(super) fn compile(mut self, stage: Stage, options: &Options) -> Result<Outcome<Compiled>, SpecializeError> {
+        let Outcome { value, log } = match &mut self {
+            Self::Spirv { module, entry_point, constants } => {
+                galena_glsl::specialize(stage, module, entry_point, constants, options)?
+            }
+            Self::Glsl { strings, search_paths, named } => {
+                // Only the named strings that are read need to be kept.
+                let (all, read) = (std::mem::take(named), RefCell::new(Arc::make_mut(named)));
+                let lookup = |path: &str| {
+                    let string = all.get(path)?;
+                    read.borrow_mut().insert(path.into(), string.clone());
+                    Some(string.to_vec())
+                };
+                let strings: Vec<&[u8]> = strings.iter().map(|string| &**string).collect();
+                let search_paths: Vec<&str> = search_paths.iter().map(String::as_str).collect();
+                galena_glsl::compile_with_includes(
+                    stage,
+                    &strings,
+                    options,
+                    Includes { search_paths: &search_paths, lookup: &lookup },
+                )
+            }
+        };
+        Ok(Outcome { value: value.map(|code| Compiled { code, source: self }), log })
+    }
+}
