@@ -92,7 +92,6 @@ pub fn accepts(internal: &InternalFormat, client: &ClientFormat) -> bool {
     // Each format takes its own type, and some take wider ones too.
     let type_fits = match (internal.name, if client.ty == HALF_FLOAT_OES { HALF_FLOAT } else { client.ty }) {
         (RGB10, ty) => ty == UNSIGNED_INT_2_10_10_10_REV,
-        (DEPTH_COMPONENT32, ty) => ty == UNSIGNED_INT,
         (RGBA4 | RGB5_A1 | RGB565, UNSIGNED_BYTE)
         | (RGB5_A1 | RGB8 | RGB565, UNSIGNED_INT_2_10_10_10_REV)
         | (R11F_G11F_B10F | RGB9_E5, HALF_FLOAT | FLOAT)

@@ -144,7 +144,7 @@ internal_formats! {
     // Depth and stencil.
     DEPTH_COMPONENT16: Depth [D16Unorm] ES ES_RENDER;
     DEPTH_COMPONENT24: Depth [X8D24Unorm D32Float] ES ES_RENDER;
-    DEPTH_COMPONENT32: Depth [D32Float X8D24Unorm] ES ES_RENDER;
+    DEPTH_COMPONENT32: Depth [D32Float X8D24Unorm];
     DEPTH_COMPONENT32F: Depth [D32Float] ES ES_RENDER;
     DEPTH24_STENCIL8: DepthStencil [D24UnormS8Uint D32FloatS8Uint] ES ES_RENDER;
     DEPTH32F_STENCIL8: DepthStencil [D32FloatS8Uint] ES ES_RENDER;
@@ -240,6 +240,7 @@ internal_formats! {
     COMPRESSED_SIGNED_LUMINANCE_ALPHA_LATC2_EXT: LuminanceAlpha Bc5Snorm [Rgba8Snorm];
     COMPRESSED_SIGNED_R11_EAC: Red EacR11Snorm [EacR11Snorm R16Snorm R16Float] VIEW ES;
     COMPRESSED_SIGNED_RG11_EAC: Rg EacRg11Snorm [EacRg11Snorm Rg16Snorm Rg16Float] VIEW ES;
+    COMPRESSED_LUMINANCE_ALPHA_3DC_ATI: LuminanceAlpha Bc5Unorm [Rgba8Unorm];
     ETC1_RGB8_OES: Rgb Etc2Rgb8Unorm [Etc2Rgb8Unorm Rgba8Unorm] ES ES_ONLY;
     COMPRESSED_RGB8_ETC2: Rgb Etc2Rgb8Unorm [Etc2Rgb8Unorm Rgba8Unorm] VIEW ES;
     COMPRESSED_RGB8_PUNCHTHROUGH_ALPHA1_ETC2: Rgba Etc2Rgb8A1Unorm [Etc2Rgb8A1Unorm Rgba8Unorm] VIEW ES;

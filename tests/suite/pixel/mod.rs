@@ -48,17 +48,18 @@ fn store_modes_place_pixels_in_memory_and_in_buffers() {
     ];
     const PACK: [u32; 6] =
         [PACK_ALIGNMENT, PACK_ROW_LENGTH, PACK_IMAGE_HEIGHT, PACK_SKIP_PIXELS, PACK_SKIP_ROWS, PACK_SKIP_IMAGES];
-    const FORMATS: [(u32, u32, u32, usize); 6] = [
+    const FORMATS: [(u32, u32, u32, usize); 7] = [
         (R8, RED, UNSIGNED_BYTE, 1),
         (RGB8, BGR, UNSIGNED_BYTE, 3),
         (RGBA8, RGBA, UNSIGNED_BYTE, 4),
+        (SRGB8_ALPHA8, BGRA, UNSIGNED_BYTE, 4),
         (RGB565, RGB, UNSIGNED_SHORT_5_6_5, 2),
         (RGB16UI, RGB_INTEGER, UNSIGNED_SHORT, 6),
         (RG32I, RG_INTEGER, INT, 8),
     ];
     run_on_both(GL45, || unsafe {
         let mut random = fastrand::Rng::with_seed(1);
-        for round in 0..120 {
+        for round in 0..210 {
             let (internal, format, ty, pixel_bytes) = FORMATS[round % FORMATS.len()];
             let size = [0; 3].map(|_| random.usize(1..5));
             let [width, height, depth] = size.map(|side| side as i32);

@@ -94,6 +94,8 @@ pub struct SamplerDesc {
     pub compare: Option<CompareFunc>,
     /// The bits of four floats, or of four integers.
     pub border: [u32; 4],
+    /// The swizzle of the view, which applies to the border too.
+    pub border_swizzle: Swizzle,
     pub integer_border: bool,
     pub seamless_cube: bool,
 }
@@ -110,6 +112,7 @@ impl SamplerDesc {
         anisotropy: 1.0,
         compare: None,
         border: [0; 4],
+        border_swizzle: Swizzle::IDENTITY,
         integer_border: false,
         seamless_cube: true,
     };

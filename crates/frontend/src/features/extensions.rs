@@ -302,6 +302,7 @@ table! {
     AMD_seamless_cubemap_per_texture: desktop [NON_SEAMLESS_CUBE];
     APPLE_texture_max_level: es;
     ARB_seamless_cubemap_per_texture: desktop [NON_SEAMLESS_CUBE];
+    ATI_texture_compression_3dc: compat;
     ATI_texture_float: compat;
     EXT_abgr: desktop;
     EXT_clear_texture: es(3, 1);

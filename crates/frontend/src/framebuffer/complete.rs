@@ -136,8 +136,8 @@ impl Context {
                 _ => Aspects::COLOR,
             };
             let image = self.attached_image(&attached)?;
-            images[place] = image
-                .filter(|image| image.shape.aspects().contains(aspect) && self.is_renderable(image.shape.internal));
+            images[place] =
+                image.filter(|image| image.shape.aspects().contains(aspect) && self.is_image_renderable(&image.shape));
             if images[place].is_none() {
                 return Ok(Err(Incomplete::Attachment));
             }

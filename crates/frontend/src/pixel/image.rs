@@ -1,12 +1,11 @@
-//! Transfers between checked pixels and an image. The device makes them when a pixel buffer needs no conversion.
+//! Transfers between checked pixels and an image.
 
 use std::borrow::Cow;
 
 use galena_formats::{Addressing, Aspects, Block, Numeric, PixelKind, Texel, TexelHook};
 
-use super::memory::Memory;
+use super::device::{device_rows, download_on_device, upload_on_device};
 use super::{Blocks, Transfer};
-use crate::backend::{BufferPitch, BufferSlice};
 use crate::texture::{Area, Image, tight_rows};
 use crate::*;
 
@@ -17,25 +16,7 @@ pub(crate) enum Reading {
     Framebuffer,
 }
 
-/// The rows as the device can address them, if they are in a buffer and suitably aligned.
-fn device_rows(memory: Memory, rows: &Addressing, block: Block) -> Option<(BufferSlice, BufferPitch)> {
-    let (slice, bytes) = (memory.slice(rows)?, block.bytes as usize);
-    let aligned = slice.range.offset.is_multiple_of(bytes.max(4) as u64) && rows.row_stride.is_multiple_of(bytes);
-    let apart =
-        rows.row_stride >= rows.row_bytes && (rows.images == 1 || rows.image_stride >= rows.row_stride * rows.rows);
-    let row_length = u32::try_from(rows.row_stride / bytes).ok()?.checked_mul(block.width)?;
-    let image_rows = if rows.images == 1 { 0 } else { u32::try_from(rows.image_stride / rows.row_stride).ok()? };
-    let pitch = BufferPitch { row_length, image_height: image_rows.checked_mul(block.height)? };
-    (aligned && apart && !rows.inverted && rows.row_stride < 1 << 30).then_some((slice, pitch))
-}
-
 impl Transfer {
-    fn device_rows(&self, image: &Image) -> Option<(BufferSlice, BufferPitch)> {
-        let rows = device_rows(self.memory, &self.rows, image.block())?;
-        let as_stored = image.shape.internal.is_stored_as(image.shape.format, &self.client, self.store.swap_bytes);
-        (as_stored && self.client.kind != PixelKind::ColorIndex).then_some(rows)
-    }
-
     /// The pixels with each bit of a bitmap made a byte.
     fn expanded<'a>(&self, bytes: &'a [u8], rows: &Addressing) -> (Cow<'a, [u8]>, Addressing) {
         if !self.client.is_bitmap() {
@@ -77,10 +58,10 @@ impl Context {
 
     /// Unpacks pixels into an area of their size, through pixel transfer.
     pub fn upload(&mut self, image: &Image, area: Area, source: &Transfer) -> GlResult {
-        let transfer = &self.pixels.transfer;
-        if let Some((slice, pitch)) = source.device_rows(image).filter(|_| !transfer.changes(Aspects::COLOR)) {
-            return self.shared.backend.copy_buffer_to_image(slice, pitch, &image.region(Aspects::COLOR, area));
+        if !self.pixels.transfer.changes(Aspects::COLOR) && upload_on_device(&mut self.shared, image, area, source)? {
+            return Ok(());
         }
+        let transfer = &self.pixels.transfer;
         source.memory.read(&mut self.shared, &source.rows, |shared, bytes, rows| {
             let (bytes, rows) = source.expanded(bytes, rows);
             for aspect in source.client.kind.aspects() & image.shape.aspects() {
@@ -161,10 +142,9 @@ impl Context {
             && leaves_range
             && !self.features.is_es()
             && self.pixels.clamp_read.applies(numeric != Numeric::Float);
-        if let Some((slice, pitch)) =
-            target.device_rows(image).filter(|_| !(sums || clamps || transfers(Aspects::COLOR)))
+        if !(sums || clamps || transfers(Aspects::COLOR)) && download_on_device(&mut self.shared, image, area, target)?
         {
-            return self.shared.backend.copy_image_to_buffer(&image.region(Aspects::COLOR, area), slice, pitch);
+            return Ok(());
         }
         target.memory.write(&mut self.shared, &target.rows, |shared, bytes, rows| {
             for aspect in aspects {

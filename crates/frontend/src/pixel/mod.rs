@@ -1,5 +1,6 @@
 //! Pixels on their way between images and the program's memory or a pixel buffer.
 
+mod device;
 mod image;
 mod memory;
 mod read;

@@ -1,7 +1,7 @@
 //! Texture names, texture units, and finding the texture that a command is about.
 
 use super::target::TARGET_COUNT;
-use super::{ImageTarget, Sampler, Target, Targets, Texture};
+use super::{ImageTarget, ImageUnit, Sampler, Target, Targets, Texture};
 use crate::object::{Name, Ref};
 use crate::*;
 
@@ -121,7 +121,7 @@ impl Context {
                 unit.textures[target] = self.textures.defaults[target].clone();
             }
             for unit in self.textures.image_units.iter_mut().filter(|unit| unit.texture.as_ref() == Some(&texture)) {
-                unit.texture = None;
+                *unit = ImageUnit::new(&self.features);
             }
             self.detach_texture(&texture);
             self.dirty |= Dirty::TEXTURES;

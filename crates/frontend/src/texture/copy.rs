@@ -6,8 +6,7 @@ use smallvec::SmallVec;
 use super::bind::Selected;
 use super::part::OUTSIDE;
 use super::{Area, Image, NewImage, Shape, SubImage, Target, Targets, Which};
-use crate::backend::{Blit, Filter, FormatUses};
-use crate::state::Rect;
+use crate::backend::FormatUses;
 use crate::*;
 
 /// The buffer that each aspect is copied from.
@@ -122,19 +121,7 @@ impl Context {
         let (internal, transfers) = (target.shape.internal, self.pixels.transfer.changes(aspect));
         let transfers = transfers && !internal.is_integer_color();
         if internal.compressed.is_none() && !transfers && self.device_can(target.format(false), FormatUses::RENDER) {
-            let rect =
-                |Area { offset: [x, y, _], size: [width, height, _] }| Rect { x: x as i32, y: y as i32, width, height };
-            let corner = inside.offset.map(f64::from);
-            return self.shared.backend.blit(&Blit {
-                source: source.surface(false),
-                destination: target.surface(false),
-                aspects: aspect,
-                area: rect(written),
-                origin: [corner[0], corner[1]],
-                step: [1.0; 2],
-                swizzle: source.swizzle_for(target),
-                filter: Filter::Nearest,
-            });
+            return target.convert_from(&mut self.shared, aspect, written, source, inside.offset);
         }
         let mut texels = self.resolved(source, inside)?.read_texels(&mut self.shared, aspect, inside)?;
         if transfers {

@@ -1,7 +1,7 @@
 //! Which internal formats a context has, what they can be used for, and what the device stores them as.
 
 use galena_formats::compressed::{Family, Paletted};
-use galena_formats::{BaseFormat, Format, InternalFormat, Traits};
+use galena_formats::{BaseFormat, Format, InternalFormat, Numeric, Traits};
 
 use super::{Shape, Target};
 use crate::backend::{Capabilities, FormatUses};
@@ -34,6 +34,10 @@ impl Context {
         let offered = match internal.compressed.and_then(Format::family) {
             Some(Family::Astc) => offers!(self.features, KHR_texture_compression_astc_ldr),
             Some(_) if self.features.profile == Profile::Es1 => name == gl::ETC1_RGB8_OES,
+            None if self.features.is_es() && internal.storage[0].color_bits()[0] == 16 => {
+                !matches!(internal.numeric(), Numeric::Unorm | Numeric::Snorm)
+                    || offers!(self.features, EXT_texture_norm16)
+            }
             _ => true,
         };
         (in_api && offered && storage_format(&self.capabilities, internal).is_some()).then_some(internal)
@@ -52,9 +56,29 @@ impl Context {
     /// Whether GL calls the format colour-, depth- or stencil-renderable. The device may still not draw to it.
     pub fn is_renderable(&self, internal: &InternalFormat) -> bool {
         if self.features.is_es() {
-            return internal.sized().traits.contains(Traits::ES_RENDER) || internal.name == gl::RGB10;
+            let extension = match (internal.numeric(), internal.storage[0].color_bits()[0]) {
+                (Numeric::Snorm, _) => offers!(self.features, EXT_render_snorm),
+                (Numeric::Float, 16) if internal.base == BaseFormat::Rgb => {
+                    offers!(self.features, EXT_color_buffer_half_float)
+                }
+                _ => true,
+            };
+            return extension && internal.sized().traits.contains(Traits::ES_RENDER);
         }
         internal.compressed.is_none() && !internal.traits.contains(Traits::GENERIC) && internal.name != gl::RGB9_E5
+    }
+
+    /// The same for an image. In ES, the types that extensions add to unsized formats do not make them renderable.
+    pub(crate) fn is_image_renderable(&self, shape: &Shape) -> bool {
+        let by_extension = self.features.is_es() && shape.is_unsized() && matches!(shape.color_bits()[0], 10 | 32);
+        self.is_renderable(shape.internal) && !by_extension
+    }
+
+    /// Whether a colour format may be given a linear filter.
+    pub(super) fn is_filterable(&self, shape: &Shape) -> bool {
+        let full_float = shape.color_bits().contains(&32);
+        !shape.internal.is_integer_color()
+            && (!full_float || offers!(self.features, desktop | OES_texture_float_linear))
     }
 
     pub fn device_can(&self, format: Format, uses: FormatUses) -> bool {

@@ -76,6 +76,11 @@ impl Shape {
         self.size.contains(&0)
     }
 
+    /// Whether the program asked for an unsized format.
+    pub fn is_unsized(&self) -> bool {
+        self.name != self.internal.name
+    }
+
     pub fn aspects(&self) -> Aspects {
         self.internal.base.aspects()
     }

@@ -1,6 +1,6 @@
 //! Mipmap generation.
 
-use galena_formats::{Aspects, Format, InternalFormat, Texel, Traits, linear_to_srgb, srgb_to_linear};
+use galena_formats::{Aspects, Format, Texel, linear_to_srgb, srgb_to_linear};
 
 use super::bind::Selected;
 use super::{Image, Shape, Targets, Which};
@@ -10,12 +10,14 @@ use crate::*;
 impl Context {
     pub(super) fn can_generate_mipmap(&self, shape: &Shape) -> bool {
         let internal = shape.internal;
-        let filterable = !internal.is_integer_color() && !internal.base.has_stencil();
+        let filterable = self.is_filterable(shape) && !internal.base.has_stencil();
         if !self.features.is_es() {
             return filterable && internal.compressed.is_none_or(galena_formats::compressed::can_encode);
         }
-        let is_unsized = InternalFormat::find(shape.name).is_some_and(|given| given.traits.contains(Traits::UNSIZED));
-        filterable && internal.base.is_color() && (self.is_renderable(internal) || is_unsized && !internal.is_srgb())
+
+        filterable
+            && internal.base.is_color()
+            && (self.is_renderable(internal) || shape.is_unsized() && !internal.is_srgb())
     }
 
     pub fn generate_mipmap(&mut self, which: Which) -> GlResult {

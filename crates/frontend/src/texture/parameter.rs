@@ -154,7 +154,7 @@ impl Context {
         let selected = self.select(which, allowed)?;
         let mut shape = self.level_shape(&selected, level)?;
         let (texture, features) = (self.texture(&selected.texture), &self.features);
-        if selected.target == Target::Buffer {
+        if texture.texels.buffer.is_some() {
             shape = Some(self.buffer_shape(texture));
         }
         let size = shape.map_or([0; 3], |shape| {
@@ -171,6 +171,7 @@ impl Context {
             gl::TEXTURE_WIDTH => int(size[0]),
             gl::TEXTURE_HEIGHT => int(size[1]),
             gl::TEXTURE_DEPTH => int(size[2]),
+            gl::TEXTURE_INTERNAL_FORMAT if selected.target == Target::Buffer => enumerant(texels.internal.name),
             gl::TEXTURE_INTERNAL_FORMAT => enumerant(shape.map_or(gl::RGBA, |shape| shape.name)),
             gl::TEXTURE_BORDER if features.is_compat() => int(shape.map_or(0, |shape| shape.border)),
             gl::TEXTURE_RED_SIZE => bits(Channel::Red),

@@ -1,6 +1,6 @@
 //! What a draw samples: from a texture unit to a view and a sampler.
 
-use galena_formats::{Aspects, BaseFormat, Component, Format, InternalFormat, Numeric, NumericClass, Swizzle, Traits};
+use galena_formats::{Aspects, BaseFormat, Component, Format, InternalFormat, Numeric, NumericClass, Swizzle};
 use galena_glsl::{Scalar, ShadowChannel, TextureType};
 
 use super::{Image, MinFilter, SamplerState, Shape, Storage, Target, Texture, Wrap};
@@ -78,21 +78,21 @@ impl Context {
         let shape = *texture.shape(*levels.start(), 0)?;
         let aspect =
             if shape.aspects() == Aspects::DEPTH_STENCIL { parameters.sampled_aspect } else { shape.aspects() };
-        let is_unsized =
-            || InternalFormat::find(shape.name).is_some_and(|given| given.traits.contains(Traits::UNSIZED));
+
         let (base, class) = match aspect {
             Aspects::STENCIL => (BaseFormat::Red, NumericClass::Uint),
             // The depth textures of ES 2, which have unsized formats, read as luminance.
-            Aspects::DEPTH if self.features.is_es() && is_unsized() => (BaseFormat::Luminance, NumericClass::Float),
+            Aspects::DEPTH if self.features.is_es() && shape.is_unsized() => {
+                (BaseFormat::Luminance, NumericClass::Float)
+            }
             Aspects::DEPTH => (parameters.depth_mode, NumericClass::Float),
             _ => (shape.internal.base, shape.internal.class()),
         };
         let nearest =
             state.mag == Filter::Nearest && matches!(state.min, MinFilter::Nearest | MinFilter::NearestMipmapNearest);
-        let raw_es_depth = self.features.is_es() && aspect == Aspects::DEPTH && !state.compare && !is_unsized();
-        let full_float = shape.internal.numeric() == Numeric::Float && shape.color_bits().contains(&32);
-        let raw_es_float = full_float && self.features.is_es() && !offers!(self.features, OES_texture_float_linear);
-        let filterable = class == NumericClass::Float && !raw_es_depth && !raw_es_float;
+        let raw_es_depth = self.features.is_es() && aspect == Aspects::DEPTH && !state.compare && !shape.is_unsized();
+
+        let filterable = class == NumericClass::Float && !raw_es_depth && self.is_filterable(&shape);
         (nearest || filterable || target.is_multisample()).then_some(Reading {
             state,
             shape,
@@ -176,7 +176,10 @@ impl Context {
             ..top.view_desc(ViewUse::Sampled, target.view_kind(), top.format(state.decode_srgb))
         };
         let view = self.shared.backend.view(top.storage.handle(), &desc)?;
-        let (sampler, saturate) = self.sampler_desc(target, reading, circumstances);
+        let (mut sampler, saturate) = self.sampler_desc(target, reading, circumstances);
+        if sampler.address.contains(&AddressMode::ClampToBorder) {
+            sampler.border_swizzle = desc.swizzle;
+        }
         let mut sampled = ResolvedSampler::plain(Descriptor::Texture(view, self.shared.backend.sampler(&sampler)?));
         sampled.saturate = saturate;
         // Only the lookups of old shaders see more than the first channel, so most programs need no variant for red.
@@ -223,6 +226,7 @@ impl Context {
             anisotropy: if smooth { state.anisotropy } else { 1.0 },
             compare: circumstances.shadow.then_some(state.compare_func),
             border: if uses_border { border_color(reading) } else { [0; 4] },
+            border_swizzle: Swizzle::IDENTITY,
             integer_border: class != NumericClass::Float,
             seamless_cube: !is_cube || circumstances.seamless || state.seamless,
         };

@@ -138,9 +138,7 @@ impl Context {
 
     /// Whether a buffer texture can have this format.
     pub(super) fn is_buffer_format(&self, internal: &InternalFormat) -> bool {
-        let normalized_16 = matches!(internal.name, gl::R16 | gl::RG16 | gl::RGBA16);
         internal.buffer_format().is_some_and(|format| self.device_can(format, FormatUses::TEXEL_BUFFER))
-            && !(normalized_16 && self.features.is_es() && !offers!(self.features, EXT_texture_norm16))
     }
 
     /// `glTexBuffer`, or with an offset and a size `glTexBufferRange`.

@@ -3,6 +3,8 @@
 use galena_formats::{Addressing, Aspects, Block, Converter, Layout, Texel, TexelHook, compressed};
 
 use super::{Area, Image};
+use crate::backend::{Blit, Filter};
+use crate::state::Rect;
 use crate::{GlResult, Shared};
 
 /// Tightly packed rows of pixels of this layout.
@@ -155,6 +157,29 @@ impl Image {
             shared.backend.read_image(&self.region(Aspects::COLOR, area), &mut take)?;
         }
         Ok(blocks)
+    }
+
+    /// Fills an area of one layer with the texels of `source` from `corner` on, converted but with no sRGB curve.
+    /// The device must be able to draw to this image.
+    pub fn convert_from(
+        &self,
+        shared: &mut Shared,
+        aspects: Aspects,
+        area: Area,
+        source: &Image,
+        corner: [u32; 3],
+    ) -> GlResult {
+        let Area { offset: [x, y, z], size: [width, height, _] } = area;
+        shared.backend.blit(&Blit {
+            source: source.layers(corner[2], 1).surface(false),
+            destination: self.layers(z, 1).surface(false),
+            aspects,
+            area: Rect { x: x as i32, y: y as i32, width, height },
+            origin: [corner[0].into(), corner[1].into()],
+            step: [1.0; 2],
+            swizzle: source.swizzle_for(self),
+            filter: Filter::Nearest,
+        })
     }
 
     /// Copies the bits of an area of `source`, whose blocks or texels are as large as this image's.

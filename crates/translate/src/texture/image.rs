@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ash::vk;
-use galena_formats::Aspects;
+use galena_formats::{Aspects, Format};
 use galena_frontend::backend::*;
 use galena_frontend::{GlResult, ensure, invalid_operation};
 use gpu_allocator::vulkan::Allocation;
@@ -30,10 +30,18 @@ pub struct Image {
     pub(super) views: Vec<(ViewDesc, ViewHandle)>,
 }
 
-/// GL never says what an image is for, so it gets every usage that its format allows.
+/// What the image's format allows, and what the integer format that can view its texels does.
+fn uses_with_views(capabilities: &Capabilities, desc: &ImageDesc) -> FormatUses {
+    let views = [Format::R8Uint, Format::R16Uint, Format::R32Uint, Format::Rg32Uint, Format::Rgba32Uint];
+    let viewable = desc.format.aspects() == Aspects::COLOR && desc.samples == 1;
+    let view = views.into_iter().find(|view| viewable && view.block() == desc.format.block());
+    [desc.format, desc.format.linear()].into_iter().chain(view).map(|format| capabilities.format(format).uses).collect()
+}
+
+/// GL never says what an image is for, so it gets every usage that it can have.
 fn usage_flags(capabilities: &Capabilities, desc: &ImageDesc) -> vk::ImageUsageFlags {
     use vk::ImageUsageFlags as U;
-    let uses = capabilities.format(desc.format).uses | capabilities.format(desc.format.linear()).uses;
+    let uses = uses_with_views(capabilities, desc);
     let attachment =
         if desc.format.aspects() == Aspects::COLOR { U::COLOR_ATTACHMENT } else { U::DEPTH_STENCIL_ATTACHMENT };
     let stores = desc.samples == 1
@@ -52,7 +60,7 @@ fn create_flags(capabilities: &Capabilities, desc: &ImageDesc) -> vk::ImageCreat
     let volume = desc.kind == ImageKind::D3 && !desc.format.is_compressed();
     let optional = [
         (F::MUTABLE_FORMAT, desc.format.aspects() == Aspects::COLOR),
-        (F::EXTENDED_USAGE, desc.format.is_srgb()),
+        (F::EXTENDED_USAGE, uses_with_views(capabilities, desc) != capabilities.format(desc.format).uses),
         (F::CUBE_COMPATIBLE, desc.kind == ImageKind::Cube),
         (F::TYPE_2D_ARRAY_COMPATIBLE, volume),
         (F::TYPE_2D_VIEW_COMPATIBLE_EXT, volume && capabilities.has(DeviceFeatures::IMAGE_2D_VIEW_OF_3D)),

@@ -1,16 +1,19 @@
 //! Samplers, one for each distinct description.
 
 use ash::vk;
+use galena_formats::Swizzle;
 use galena_frontend::GlResult;
 use galena_frontend::backend::*;
 use rustc_hash::FxHashMap;
 
+use super::view::components;
 use crate::Device;
+use crate::device::on;
 use crate::error::OrGl;
 use crate::table::Table;
 
 /// The description, with its floats as bits.
-type Key = ([Filter; 2], Option<Filter>, [AddressMode; 3], [u32; 4], Option<u8>, [u32; 4], [bool; 2]);
+type Key = ([Filter; 2], Option<Filter>, [AddressMode; 3], [u32; 4], Option<u8>, [u32; 4], Swizzle, [bool; 2]);
 
 #[derive(Default)]
 pub struct Samplers {
@@ -62,6 +65,11 @@ fn create(device: &Device, desc: &SamplerDesc) -> GlResult<vk::Sampler> {
         None if desc.integer_border => info.border_color(vk::BorderColor::INT_CUSTOM_EXT).push_next(&mut custom),
         None => info.border_color(vk::BorderColor::FLOAT_CUSTOM_EXT).push_next(&mut custom),
     };
+    let mut mapping =
+        vk::SamplerBorderColorComponentMappingCreateInfoEXT::default().components(components(desc.border_swizzle));
+    if desc.border_swizzle != Swizzle::IDENTITY && on(device.support().border_swizzle.border_color_swizzle) {
+        info = info.push_next(&mut mapping);
+    }
     // SAFETY: each optional part is used only where the device has it.
     unsafe { device.raw.create_sampler(&info, None) }.or_gl()
 }
@@ -70,7 +78,8 @@ impl Samplers {
     pub(super) fn find(&mut self, device: &Device, desc: &SamplerDesc) -> GlResult<SamplerHandle> {
         let floats = [desc.lod_bias, desc.min_lod, desc.max_lod, desc.anisotropy].map(f32::to_bits);
         let (compare, flags) = (desc.compare.map(|func| func as u8), [desc.integer_border, desc.seamless_cube]);
-        let key = ([desc.mag, desc.min], desc.mip, desc.address, floats, compare, desc.border, flags);
+        let key =
+            ([desc.mag, desc.min], desc.mip, desc.address, floats, compare, desc.border, desc.border_swizzle, flags);
         if let Some(&sampler) = self.known.get(&key) {
             return Ok(sampler);
         }

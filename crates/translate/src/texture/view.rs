@@ -1,7 +1,7 @@
 //! Image views, made on demand and kept with their image.
 
 use ash::vk;
-use galena_formats::{Aspects, Component};
+use galena_formats::{Aspects, Component, Swizzle};
 use galena_frontend::GlResult;
 use galena_frontend::backend::*;
 
@@ -15,9 +15,9 @@ pub struct View {
     pub image: ImageHandle,
 }
 
-fn components(desc: &ViewDesc) -> vk::ComponentMapping {
+pub(super) fn components(swizzle: Swizzle) -> vk::ComponentMapping {
     use vk::ComponentSwizzle as S;
-    let [r, g, b, a] = desc.swizzle.0.map(|component| match component {
+    let [r, g, b, a] = swizzle.0.map(|component| match component {
         Component::Red => S::R,
         Component::Green => S::G,
         Component::Blue => S::B,
@@ -25,7 +25,7 @@ fn components(desc: &ViewDesc) -> vk::ComponentMapping {
         Component::Zero => S::ZERO,
         Component::One => S::ONE,
     });
-    if desc.usage == ViewUse::Sampled { vk::ComponentMapping { r, g, b, a } } else { vk::ComponentMapping::default() }
+    vk::ComponentMapping { r, g, b, a }
 }
 
 impl Recorder {
@@ -59,7 +59,7 @@ impl Recorder {
             .image(image.memory.raw)
             .view_type(vk::ImageViewType::from_raw(desc.kind as i32))
             .format(vulkan_format(desc.format))
-            .components(components(desc))
+            .components(if desc.usage == ViewUse::Sampled { components(desc.swizzle) } else { Default::default() })
             .subresource_range(range)
             .push_next(&mut usage);
         // SAFETY: the frontend asks only for views that the image's format and shape allow.
