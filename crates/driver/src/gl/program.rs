@@ -55,7 +55,7 @@ commands! {
     glShaderBinary(gl, count, shaders, format, binary, length) =>
         gl.shader_binary(slice(shaders, count)?, format, optional_slice(binary.cast(), length)?.unwrap_or_default());
     glSpecializeShader(gl, shader, entry, count, ids, values) =>
-        gl.specialize_shader(shader, string(entry)?, slice(ids, count)?, slice(values, count)?);
+        gl.specialize_shader(shader, string(entry)?, slice(ids, count as usize)?, slice(values, count as usize)?);
     glNamedStringARB(gl, kind, name_length, name, length, source) =>
         gl.named_string(kind, text(name, name_length)?, text(source, length)?);
     glDeleteNamedStringARB(gl, length, name) => gl.delete_named_string(text(name, length)?);
