@@ -11,6 +11,7 @@ use model::{Extension, Registry};
 /// Extensions without commands that the `khronos_api` copy of the registry lacks.
 const LATER_EXTENSIONS: &[&str] = &[
     "GL_ATI_texture_compression_3dc",
+    "GL_EXT_frag_depth",
     "GL_EXT_EGL_sync",
     "GL_EXT_demote_to_helper_invocation",
     "GL_EXT_shader_samples_identical",

@@ -406,6 +406,7 @@ table! {
     ARB_shading_language_include: desktop;
     EXT_conservative_depth: es(3, 0);
     EXT_demote_to_helper_invocation: desktop | es(3, 0);
+    EXT_frag_depth: es(2, 0);
     EXT_gpu_shader4: compat;
     EXT_separate_shader_objects: es(2, 0);
     EXT_shader_group_vote: es(3, 0) [SUBGROUP_VOTE];
