@@ -1,0 +1,45 @@
+//! SPIR-V as input. The compiler's own output is a ready supply of it.
+
+use crate::*;
+
+pub fn emitted(stage: usize) -> Vec<u8> {
+    let target = Target { push_constant_bytes: 0, ..Target::default() };
+    // A control stage is only written along with an evaluation stage.
+    let program = separable(&SAMPLES[stage..=stage + usize::from(SAMPLES[stage].0 == Stage::TessControl)]);
+    let executable = emit(&stages_of(&program), &Variant::default(), &target).unwrap();
+    executable
+        .modules
+        .iter()
+        .find(|module| module.stage == SAMPLES[stage].0)
+        .unwrap()
+        .words
+        .iter()
+        .flat_map(|word| word.to_le_bytes())
+        .collect()
+}
+
+#[test]
+fn modules_of_every_stage_translate() {
+    for (index, (stage, _)) in SAMPLES.into_iter().enumerate() {
+        let module = SpirvModule::parse(&emitted(index)).unwrap();
+        let shader = result(specialize(stage, &module, "main", &[], &Options::default()).unwrap())
+            .unwrap_or_else(|log| panic!("{stage:?}: {log}"));
+        let program =
+            result(link(&[&shader], &LinkOptions { separable: true, ..LinkOptions::default() }, &Options::default()))
+                .unwrap();
+        assert!(program.reflection.uniforms.iter().all(|uniform| uniform.name.is_empty()));
+        emit_valid(&stages_of(&program), &Variant::default());
+    }
+}
+
+#[test]
+fn wrong_requests_are_told_apart() {
+    let bytes = emitted(5);
+    assert!(SpirvModule::parse(&bytes[4..]).is_none() && SpirvModule::parse(&bytes[..bytes.len() - 1]).is_none());
+    let module = SpirvModule::parse(&bytes).unwrap();
+    let error =
+        |stage, entry, constants: &[_]| specialize(stage, &module, entry, constants, &Options::default()).unwrap_err();
+    assert_eq!(error(Stage::Compute, "other", &[]), SpecializeError::NoEntryPoint);
+    assert_eq!(error(Stage::Vertex, "main", &[]), SpecializeError::NoEntryPoint);
+    assert_eq!(error(Stage::Compute, "main", &[(7, 0)]), SpecializeError::NoConstant(7));
+}
