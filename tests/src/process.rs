@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+const HANG: std::time::Duration = std::time::Duration::from_secs(120);
 const CHILD: &str = "GALENA_TEST_CHILD";
 /// Set this to run the tests on whichever GL driver the environment selects, to compare with it.
 const OTHER_DRIVER: &str = "GALENA_TEST_OTHER_DRIVER";
@@ -100,6 +101,11 @@ pub fn checked_output(machine: &Machine, command: &mut Command) -> String {
 /// In the child, returns true. In the parent, runs a child on each machine for the test that defines the closure `F`.
 pub(crate) fn is_child<F>(machines: &[Machine]) -> bool {
     if std::env::var_os(CHILD).is_some() {
+        std::thread::spawn(|| {
+            std::thread::sleep(HANG);
+            eprintln!("the test hangs");
+            std::process::abort();
+        });
         return true;
     }
     let path = std::any::type_name::<F>().trim_end_matches("::{{closure}}");

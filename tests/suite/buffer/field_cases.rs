@@ -43,7 +43,10 @@ fn an_unflushed_write_to_a_persistent_map_still_arrives() {
 #[test]
 fn mapping_between_a_thousand_draws_never_waits() {
     run_on_both(CORE, || unsafe {
-        for (usage, words) in [(gl::STREAM_DRAW, 1024), (gl::STATIC_DRAW, 1024), (gl::DYNAMIC_DRAW, 20_000)] {
+        // The large buffer gets fewer, since the copies of it would pass the budget for unfinished work.
+        for (usage, words, draws) in
+            [(gl::STREAM_DRAW, 1024, 1000), (gl::STATIC_DRAW, 1024, 1000), (gl::DYNAMIC_DRAW, 20_000, 500)]
+        {
             let mut witness = Witness::new(2002);
             buffer(gl::ARRAY_BUFFER, &vec![9u32; words], usage);
             let mut change_and_draw = |value| {
@@ -52,8 +55,8 @@ fn mapping_between_a_thousand_draws_never_waits() {
                 witness.look(0, 2);
             };
             change_and_draw(0);
-            assert_never_waits(|| (1..=1000).for_each(&mut change_and_draw));
-            assert_eq!(witness.finish(), Vec::from_iter((0..=1000).flat_map(|value| [value, 9])));
+            assert_never_waits(|| (1..=draws).for_each(&mut change_and_draw));
+            assert_eq!(witness.finish(), Vec::from_iter((0..=draws).flat_map(|value| [value, 9])));
         }
     });
 }

@@ -146,7 +146,13 @@ impl Batches {
     }
 
     pub fn fence(&self, epoch: Epoch) -> Arc<dyn Fence> {
-        Arc::new(TimelineFence { timeline: self.timeline.clone(), epoch: epoch.min(self.submitted()) })
+        Arc::new(TimelineFence { timeline: self.timeline.clone(), epoch: self.end_of_batch(epoch) })
+    }
+
+    /// The value that is signalled when a submitted epoch finishes; zero if that is long past.
+    fn end_of_batch(&self, epoch: Epoch) -> Epoch {
+        let mut ends = self.pending.iter().map(|batch| batch.last_epoch);
+        ends.find(|&end| end >= epoch).filter(|_| epoch > self.finished).unwrap_or(0)
     }
 
     /// Asks the device only if the answer could have changed.
@@ -273,8 +279,9 @@ impl Recorder {
         let epoch = epoch.min(self.batches.submitted());
         if !self.batches.is_finished(epoch) {
             log::debug!("wait: {reason:?}");
-            self.batches.timeline.wait(epoch, Duration::MAX).or_gl()?;
-            self.batches.finished = epoch;
+            let end = self.batches.end_of_batch(epoch);
+            self.batches.timeline.wait(end, Duration::MAX).or_gl()?;
+            self.batches.finished = end;
         }
         self.release_finished();
         Ok(())

@@ -65,6 +65,6 @@ pub struct TimelineFence {
 
 impl Fence for TimelineFence {
     fn wait(&self, timeout: Duration) -> bool {
-        self.timeline.wait(self.epoch, timeout) != Err(vk::Result::TIMEOUT)
+        self.epoch == 0 || self.timeline.wait(self.epoch, timeout) != Err(vk::Result::TIMEOUT)
     }
 }

@@ -30,12 +30,23 @@ impl Mapping {
 }
 
 impl Recorder {
+    /// Reading uncached memory is slow, but is still better than waiting for the GPU to do it.
+    fn copy_to_host(&mut self, slice: BufferSlice, destination: Slice) -> GlResult {
+        let source = self.buffers[slice.buffer].memory.part(slice.range);
+        if source.pointer.is_none() || self.is_being_written(slice)? {
+            return self.read_back(slice, destination);
+        }
+        // SAFETY: the GPU does not write the source, and nothing uses the destination.
+        unsafe { destination.bytes().copy_from_slice(source.bytes()) };
+        destination.flush(&self.device)
+    }
+
     /// Moves a buffer to memory that the CPU reads quickly, for good: a program that maps like this once does so again.
     fn move_to_cached_memory(&mut self, handle: BufferHandle) -> GlResult {
         let (size, valid) = (self.buffers[handle].size, self.buffers[handle].valid);
         let memory = self.with_retry(|recorder| recorder.allocate(Heap::Cached, size))?;
         if !valid.is_empty() {
-            let copied = self.read_back(BufferSlice { buffer: handle, range: valid }, memory.part(valid));
+            let copied = self.copy_to_host(BufferSlice { buffer: handle, range: valid }, memory.part(valid));
             copied.inspect_err(|_| self.retire(self.batches.epoch, Retired::Slice(memory)))?;
         }
         self.rename(handle, memory);

@@ -16,7 +16,7 @@ macro_rules! support {
             pub v12: vk::PhysicalDeviceVulkan12Features<'static>,
             pub v13: vk::PhysicalDeviceVulkan13Features<'static>,
             $(pub $field: vk::$type<'static>,)*
-            $(pub $flag: bool,)*
+            $(#[allow(dead_code, reason = "some extensions need only be enabled")] pub $flag: bool,)*
         }
 
         impl Support {
