@@ -5,6 +5,7 @@ use gl_generator::{Api, Fallbacks, GlobalGenerator, Profile, Registry};
 /// Those whose commands or constants some test uses.
 const EXTENSIONS: &[&str] = &[
     "GL_ARB_fragment_program",
+    "GL_ARB_shading_language_include",
     "GL_ARB_vertex_program",
     "GL_EXT_direct_state_access",
     "GL_EXT_texture_compression_s3tc",

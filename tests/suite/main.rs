@@ -3,4 +3,5 @@
 mod buffer;
 mod framebuffer;
 mod pixel;
+mod shader;
 mod texture;

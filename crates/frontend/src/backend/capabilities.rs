@@ -66,6 +66,7 @@ bitflags::bitflags! {
         const PRIMITIVES_GENERATED = 1 << 54;
         const GEOMETRY_POINT_SIZE = 1 << 55;
         const FLOAT_MINMAX_ATOMICS = 1 << 56;
+        const PRESERVE_NAN = 1 << 100;
     }
 }
 

@@ -97,6 +97,7 @@ impl Context {
             push_constant_bytes: self.capabilities.limits.push_constant_bytes.min(256),
             varying_locations: self.capabilities.limits.varying_components / 4,
             tessellation_and_geometry_point_size: self.capabilities.has(DeviceFeatures::GEOMETRY_POINT_SIZE),
+            preserves_nan: self.capabilities.has(DeviceFeatures::PRESERVE_NAN),
             ..Target::default()
         };
         let stages: Vec<_> = set.code(&self.shared).map(|(stage, code)| (stage, &**code)).collect();

@@ -157,6 +157,8 @@ pub struct Target {
     pub varying_locations: u32,
     /// `shaderTessellationAndGeometryPointSize`.
     pub tessellation_and_geometry_point_size: bool,
+    /// `shaderSignedZeroInfNanPreserveFloat32`.
+    pub preserves_nan: bool,
 }
 
 impl Default for Target {
@@ -166,6 +168,7 @@ impl Default for Target {
             texture_set: 0,
             varying_locations: 32,
             tessellation_and_geometry_point_size: true,
+            preserves_nan: true,
         }
     }
 }

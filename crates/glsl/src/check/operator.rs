@@ -4,7 +4,7 @@ use super::Parser;
 use crate::api::{Numeric, Scalar, Stage};
 use crate::diagnostic::{Result, ensure, fail};
 use crate::fold;
-use crate::ir::{BinaryOp, Builtin, Contents, ExprId, ExprKind, Flags, Storage, Type, UnaryOp};
+use crate::ir::{BinaryOp, Builtin, Contents, ExprId, ExprKind, Flags, Origin, Storage, Type, UnaryOp};
 use crate::language::{self, gate};
 use crate::syntax::Punct;
 
@@ -227,7 +227,7 @@ impl Parser<'_> {
                 _ => {}
             }
         }
-        if self.stage == Stage::TessControl && variable.per_vertex {
+        if self.stage == Stage::TessControl && variable.per_vertex && unit.origin != Origin::Spirv {
             let own = vertex.is_some_and(|index| match unit[index].kind {
                 ExprKind::Variable(index) => unit[index].builtin == Some(Builtin::InvocationId),
                 _ => false,

@@ -54,6 +54,7 @@ impl Emitter<'_> {
                 if matches!(op, DPdxFine | DPdyFine | FwidthFine | DPdxCoarse | DPdyCoarse | FwidthCoarse) {
                     b.capability(Capability::DerivativeControl);
                 }
+                self.tests_for_nan |= matches!(op, Op::IsNan | Op::IsInf);
                 b.value(op, ty, &ids(values))
             }
             (Intrinsic::Compare(op), &[x, y]) => b.each(op, x, y),

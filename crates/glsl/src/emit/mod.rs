@@ -52,6 +52,8 @@ struct Emitter<'a> {
     previous: Option<&'a LinkedStage>,
     /// Whether rasterization comes next.
     is_last: bool,
+    /// Whether it calls `isnan` or `isinf`.
+    tests_for_nan: bool,
     /// The private or shared variable of each global that has one.
     privates: FxHashMap<usize, Id>,
     /// Private variables that hold constants, so that they can be indexed.
@@ -128,6 +130,7 @@ fn emit_pipeline(stages: &[(Stage, &Program)], variant: &Variant, target: &Targe
             outputs: &outputs,
             previous: position.checked_sub(1).map(|previous| chain[previous].0),
             is_last,
+            tests_for_nan: false,
             privates: FxHashMap::default(),
             tables: FxHashMap::default(),
             builtins: FxHashMap::default(),

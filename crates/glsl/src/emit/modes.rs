@@ -34,6 +34,11 @@ impl Emitter<'_> {
             b.capability(Capability::TransformFeedback);
             b.mode(Mode::Xfb, &[]);
         }
+        // Otherwise Vulkan may assume that there are no NaNs or infinities, and remove the tests for them.
+        if self.tests_for_nan && self.target.preserves_nan {
+            b.capability(Capability::SignedZeroInfNanPreserve);
+            b.mode(Mode::SignedZeroInfNanPreserve, &[32]);
+        }
         match self.stage.stage {
             Stage::Vertex => {}
             Stage::TessControl => {

@@ -63,8 +63,9 @@ impl Layout {
     pub fn measure(&self, ty: &Type) -> (u32, u32) {
         match ty {
             Type::Numeric(matrix) if matrix.is_matrix() => {
-                let stride = self.matrix_stride(*matrix);
-                (stride.saturating_mul(u32::from(if self.row_major { matrix.rows } else { matrix.columns })), stride)
+                let count = u32::from(if self.row_major { matrix.rows } else { matrix.columns });
+                let natural = Self { matrix_stride: None, ..self.clone() }.matrix_stride(*matrix);
+                (span(count, self.matrix_stride(*matrix), natural), natural)
             }
             Type::Numeric(vector) => {
                 let rows = u32::from(vector.rows);
@@ -73,8 +74,7 @@ impl Layout {
             Type::Subroutine(_) => (4, 4),
             Type::Array(array) => {
                 let (stride, alignment) = self.stride_and_alignment(&array.element);
-                let stride = self.array_strides.first().copied().unwrap_or(stride);
-                (stride.saturating_mul(array.len.unwrap_or(1)), alignment)
+                (span(array.len.unwrap_or(1), self.array_strides.first().copied().unwrap_or(stride), stride), alignment)
             }
             Type::Struct(structure) => {
                 let (end, alignment) = self
@@ -117,6 +117,11 @@ impl Layout {
     pub fn member_offset(&self, fields: &[Field], index: usize) -> u32 {
         fields[index].decor.offset.unwrap_or_else(|| self.members(fields).nth(index).map_or(0, |member| member.offset))
     }
+}
+
+/// The size of `count` elements. Where a stated stride is wider than they need, the last one is not padded to it.
+fn span(count: u32, stride: u32, natural: u32) -> u32 {
+    stride.saturating_mul(count.saturating_sub(1)).saturating_add(stride.min(natural))
 }
 
 pub struct Member {

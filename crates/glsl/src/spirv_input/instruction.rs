@@ -161,7 +161,7 @@ impl Translator<'_> {
                 );
             }
             (_, Shape::Texture(..)) => return self.define(id, ty, self.text(source)?.into(), Kind::Plain),
-            // A control shader's outputs can only be indexed by this very name.
+            // Drivers look for this very value as the index of a control shader's outputs.
             (Op::Load, _) if self.text(source)? == "gl_InvocationID" => {
                 return self.define(id, ty, "gl_InvocationID".into(), Kind::Plain);
             }

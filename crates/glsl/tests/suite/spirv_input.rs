@@ -4,8 +4,7 @@ use crate::*;
 
 pub fn emitted(stage: usize) -> Vec<u8> {
     let target = Target { push_constant_bytes: 0, ..Target::default() };
-    // A control stage is only written along with an evaluation stage.
-    let program = separable(&SAMPLES[stage..=stage + usize::from(SAMPLES[stage].0 == Stage::TessControl)]);
+    let program = try_link(if stage < 5 { &SAMPLES[..5] } else { &SAMPLES[5..] }, &LinkOptions::default()).unwrap();
     let executable = emit(&stages_of(&program), &Variant::default(), &target).unwrap();
     executable
         .modules

@@ -53,6 +53,7 @@ fn features(support: &Support, properties: &Properties, timestamps: bool) -> Dev
         (F::CLIP_DISTANCE, core.shader_clip_distance),
         (F::CULL_DISTANCE, core.shader_cull_distance),
         (F::FLOAT64, core.shader_float64),
+        (F::PRESERVE_NAN, properties.v12.shader_signed_zero_inf_nan_preserve_float32),
         (F::INT64, core.shader_int64),
         (F::INT64_ATOMICS, v12.shader_buffer_int64_atomics & v12.shader_shared_int64_atomics),
         (

@@ -1,0 +1,113 @@
+//! The parts of the language that Vulkan has no form for.
+
+use super::*;
+
+/// The words that `body` leaves in `w`, which starts as 0 to 7 so that the compiler cannot know its values.
+fn compute(declarations: &str, body: &str) -> Vec<u32> {
+    let source = format!(
+        "#version 460\nlayout(local_size_x = 1) in; layout(std430) buffer Words {{ int w[]; }};\n{declarations}\nvoid main() {{ {body} }}"
+    );
+    program(&[(gl::COMPUTE_SHADER, &source)]);
+    unsafe { dispatch(&[0, 1, 2, 3, 4, 5, 6, 7]) }
+}
+
+#[test]
+fn operands_are_evaluated_once_and_in_order() {
+    run(GL_46, || {
+        let declarations =
+            "int calls = 0; int next() { return ++calls; } void bump(inout int a, out float b) { b = ++a; }";
+        let body = "w[next()] += 10 * next();
+            w[0] = w[7] < 0 && next() > 0 || w[7] > 0 || next() > 0 ? calls : -1;
+            int a[2] = { 0, 0 }; double wide; bump(a[next() - 2], wide);
+            w[2] = a[1] + int(wide) + calls;
+            ivec4 v = ivec4(0); v.wzx[w[3] - 2] = 9; w[3] = v.z; w[4] = w.length();";
+        assert_eq!(compute(declarations, body)[..5], [2, 21, 5, 9, 8]);
+    });
+}
+
+#[test]
+fn loops_and_switches_jump_where_they_should() {
+    run(GL_46, || {
+        let body = "int sum = 0;
+            for (int i = 0; i < w[5]; i++) {
+                switch (i) { case 0: continue; default: sum += 100; case 2: sum += 10; break; case 4: sum += 1; }
+                sum += 1000;
+            }
+            do { if (w[1] == 1) continue; sum = 0; } while (false);
+            w[0] = sum;";
+        assert_eq!(compute("", body)[0], 4231);
+    });
+}
+
+#[test]
+fn indices_out_of_range_stay_inside_their_array() {
+    run(GL_46, || {
+        let body = "int a[2] = { 5, 6 }, b = 7; a[w[7] * 100000] = 8; w[0] = a[0]; w[2] = b; w[3] = TABLE[-w[3]];";
+        assert_eq!(compute("const int TABLE[] = { 1, 2 };", body)[..4], [5, 1, 7, 2]);
+    });
+}
+
+#[test]
+fn uniforms_of_every_shape_arrive() {
+    run(GL_46, || {
+        let declarations = "struct S { bool on; mat2x3 m; dvec3 d; }; 
+            uniform S s[2] = { S(false, mat2x3(1), dvec3(0)), S(true, mat2x3(1, 2, 3, 4, 5, 6), dvec3(7, 8, 9)) };";
+        let body = "S copy = s[w[1]]; w[0] = int(copy.on); w[3] = int(s[1].m[w[1]][w[2]]); w[4] = int(copy.d.z);";
+        assert_eq!(compute(declarations, body)[..5], [1, 1, 2, 6, 9]);
+    });
+}
+
+#[test]
+fn row_major_matrices_are_read_and_written_across_rows() {
+    run(GL_46, || unsafe {
+        let source = "#version 460\nlayout(local_size_x = 1) in; layout(std430, row_major) buffer B { mat2 m; int i; };
+            void main() { m[i] = m[0] + 10.0; }";
+        program(&[(gl::COMPUTE_SHADER, source)]);
+        let words = dispatch(&[[1.0, 2.0, 3.0, 4.0].map(f32::to_bits).as_slice(), &[1, 0]].concat());
+        assert_eq!(words[..4], [1.0, 11.0, 3.0, 13.0].map(f32::to_bits));
+    });
+}
+
+#[test]
+fn counters_and_subroutines_pass_through_calls() {
+    run(GL_46, || unsafe {
+        for (binding, start) in [(0, 100u32), (1, 200)] {
+            gl::BindBufferBase(
+                gl::ATOMIC_COUNTER_BUFFER,
+                binding,
+                buffer(gl::ATOMIC_COUNTER_BUFFER, &[0, start], gl::DYNAMIC_COPY),
+            );
+        }
+        let declarations =
+            "layout(binding = 0, offset = 4) uniform atomic_uint a; layout(binding = 1) uniform atomic_uint b[2];
+            subroutine int Count(atomic_uint c);
+            subroutine(Count) int down(atomic_uint c) { return int(atomicCounterDecrement(c)); }
+            subroutine uniform Count count;";
+        assert_eq!(compute(declarations, "w[0] = count(a); w[2] = count(b[w[1]]);")[..3], [99, 1, 199]);
+    });
+}
+
+#[test]
+fn tightly_packed_varyings_keep_their_values() {
+    run(GL_46, || unsafe {
+        let block = "Block { vec3 a[5]; flat dvec3 b; noperspective float c; flat ivec3 d[2]; }";
+        let vertex = format!(
+            "#version 460\nout {block}; void main() {{
+                for (int i = 0; i < 5; i++) a[i] = vec3(1, 2, 3) + 3 * i;
+                b = dvec3(16, 17, 18); c = 19.0; d = ivec3[](ivec3(20, 21, 22), ivec3(23, 24, 25));
+                gl_Position = vec4(vec2(gl_VertexID & 1, gl_VertexID >> 1) * 4.0 - 1.0, 0, 1); }}"
+        );
+        let fragment = format!(
+            "#version 460\nin {block}; out vec4 color; void main() {{
+                int x = int(gl_FragCoord.x); color = vec4(a[x][x % 3], b.z, c, d[x & 1].y) / 255.0; }}"
+        );
+        simple_program(&vertex, &fragment);
+        Target::new(5, 1);
+        vertex_array();
+        gl::DrawArrays(gl::TRIANGLES, 0, 3);
+        assert_eq!(
+            pixels(5, 1),
+            [[1, 18, 19, 21], [5, 18, 19, 24], [9, 18, 19, 21], [10, 18, 19, 24], [14, 18, 19, 21]]
+        );
+    });
+}
