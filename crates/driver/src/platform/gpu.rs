@@ -18,11 +18,20 @@ pub struct Gpu {
     pub renderer: CString,
 }
 
+static GPUS: OnceLock<Vec<Gpu>> = OnceLock::new();
+
 impl Gpu {
     /// Best first. If `GALENA_DEVICE` is set, only those that it names. When there are none, the user is told why.
     pub fn all() -> &'static [Self] {
-        static GPUS: OnceLock<Vec<Gpu>> = OnceLock::new();
         GPUS.get_or_init(|| Self::find().inspect_err(|reason| process::report(reason)).unwrap_or_default())
+    }
+
+    pub fn wait_until_all_idle() {
+        GPUS.get()
+            .into_iter()
+            .flatten()
+            .filter_map(|gpu| gpu.device.get()?.as_ref())
+            .for_each(|device| device.wait_idle());
     }
 
     pub fn preferred() -> Option<&'static Self> {

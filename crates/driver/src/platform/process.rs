@@ -2,11 +2,13 @@
 
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 use log::{LevelFilter, Log, Metadata, Record};
 
 static EXITING: AtomicBool = AtomicBool::new(false);
+/// The process that loaded Vulkan.
+static PROCESS: AtomicU32 = AtomicU32::new(0);
 
 /// Called when libglvnd loads the driver.
 pub fn start() {
@@ -52,12 +54,33 @@ pub fn contain<T>(body: impl FnOnce() -> T) -> Option<T> {
     panic::catch_unwind(AssertUnwindSafe(body)).ok()
 }
 
-/// Exit handlers run last to first. Calling this after Vulkan's libraries have registered theirs therefore raises
-/// the flag before those libraries are torn down, and before any earlier handler of the program's can call in.
+extern "C" fn on_exit() {
+    EXITING.store(true, Ordering::SeqCst);
+    super::context::abandon_current();
+}
+
+/// `exit` drops the calling thread's locals before it runs any handler, and the main thread's are dropped at no other
+/// time. That is the last moment at which Vulkan is whole, and so the one at which to let its threads finish.
+struct MainThreadEnd;
+
+impl Drop for MainThreadEnd {
+    fn drop(&mut self) {
+        // A forked child has none of Vulkan's threads, and would wait for ever.
+        if std::process::id() == PROCESS.load(Ordering::Relaxed) {
+            super::gpu::Gpu::wait_until_all_idle();
+        }
+        on_exit();
+    }
+}
+
+/// Call after loading Vulkan or opening a device. Exit handlers run last to first, so if another thread than the main
+/// one exits, the flag is still raised before the handlers that Vulkan's libraries have registered by now.
 pub fn watch_for_exit() {
-    extern "C" fn on_exit() {
-        EXITING.store(true, Ordering::SeqCst);
-        super::context::abandon_current();
+    thread_local!(static END: MainThreadEnd = const { MainThreadEnd });
+    PROCESS.store(std::process::id(), Ordering::Relaxed);
+    // SAFETY: it only returns a number.
+    if unsafe { libc::gettid() }.cast_unsigned() == std::process::id() {
+        let _ = END.try_with(|_| ());
     }
     // SAFETY: the library is linked so that it is never unloaded, which keeps the handler valid.
     unsafe { libc::atexit(on_exit) };

@@ -1,0 +1,35 @@
+//! Internal to Galena: `cargo xtask`.
+
+mod demo;
+mod piglit;
+mod setup;
+mod shell;
+mod test;
+mod xvfb;
+
+use anyhow::{Result, bail};
+
+const USAGE: &str = "\
+Usage: cargo xtask COMMAND
+
+  demo                    Build Galena and run a GL program on it. With no display, write a PNG
+  test                    Check format and lints, and run every test
+  piglit [--bless] [TEXT] Run the piglit sample, or every headless test whose name contains TEXT.
+                          --bless rewrites the list of expected failures
+
+Each first installs the system packages that it needs.
+";
+
+fn main() -> Result<()> {
+    let arguments: Vec<_> = std::env::args().skip(1).collect();
+    match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["demo"] => demo::run(),
+        ["test"] => test::run(),
+        ["piglit", ref options @ ..] => piglit::run(options),
+        [] | ["help" | "--help" | "-h"] => {
+            print!("{USAGE}");
+            Ok(())
+        }
+        _ => bail!("unknown command\n\n{USAGE}"),
+    }
+}
