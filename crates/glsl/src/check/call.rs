@@ -211,7 +211,7 @@ impl Parser<'_> {
         let in_main = self.flow.function.is_some_and(|function| &*self.unit[function].signature.name == "main");
         let always_reached = in_main && self.flow.conditions == 0 && !self.flow.after_return;
         match intrinsic {
-            Intrinsic::Barrier if self.stage == Stage::TessControl => {
+            Intrinsic::Barrier if self.stage == Stage::TessControl && self.unit.origin != Origin::Spirv => {
                 ensure!(always_reached, at, "`barrier` must be in `main`, outside control flow and before any return");
             }
             Intrinsic::EmitVertex | Intrinsic::EndPrimitive => {

@@ -302,7 +302,13 @@ impl Translator<'_> {
                 )
             }
             Op::ExtInst => {
-                let op = Math::from_u32(instruction.word(3)).ok_or("it has an unknown extended instruction")?;
+                let mut imports = self.instructions.iter().take_while(|found| found.op != Op::MemoryModel);
+                let standard = imports.any(|found| {
+                    found.op == Op::ExtInstImport && found.word(0) == first && found.string(1).0 == "GLSL.std.450"
+                });
+                let op = Math::from_u32(instruction.word(3))
+                    .filter(|_| standard)
+                    .ok_or("it has an unknown extended instruction")?;
                 let (sign, name) = extended_function(op);
                 let sign = if matches!(op, Math::Frexp | Math::Modf) { Declared } else { sign };
                 format!("{name}({})", self.operands(instruction.from(4), sign)?.join(", "))

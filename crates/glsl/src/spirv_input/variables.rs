@@ -204,7 +204,7 @@ impl Translator<'_> {
         })?;
         let binding = self.decorations.get((id, None), Decoration::Binding).unwrap_or(0);
         let (dimensions, qualifiers) = (ty.dimensions.clone(), self.qualifiers((id, None), memory));
-        let mut name = format!("{keyword}{binding}");
+        let mut name = format!("{keyword}_block{binding}");
         if !self.declared.insert(name.clone()) {
             name += &format!("_{id}_{}", self.stage as u8);
         }
