@@ -28,6 +28,15 @@ impl Context {
         shape.map(|shape| self.part(selected, selected.whole(level, &shape), OUTSIDE)).transpose()
     }
 
+    /// The same for a box of a level. A level with no image is zero texels wide.
+    fn part_of_level(&self, selected: &Selected, sub: SubImage) -> GlResult<Option<Part>> {
+        self.check_cube_complete(selected, sub.level)?;
+        match self.level_shape(selected, sub.level)? {
+            Some(_) => self.part(selected, sub, OUTSIDE).map(Some),
+            None => ensure(sub.offset == [0; 3] && sub.size[0] == 0, OUTSIDE).map(|()| None),
+        }
+    }
+
     pub fn get_tex_image(&mut self, which: Which, level: u32, pixels: Pixels) -> GlResult {
         let selected = self.select(which, READABLE)?;
         self.download_part(&selected, self.whole_level(&selected, level)?, pixels)
@@ -35,8 +44,7 @@ impl Context {
 
     pub fn get_texture_sub_image(&mut self, name: Name, sub: SubImage, pixels: Pixels) -> GlResult {
         let selected = self.select(Which::Named(name), READABLE)?;
-        self.check_cube_complete(&selected, sub.level)?;
-        let part = Some(self.part(&selected, sub, OUTSIDE)?);
+        let part = self.part_of_level(&selected, sub)?;
         self.download_part(&selected, part, pixels)
     }
 
@@ -64,8 +72,7 @@ impl Context {
 
     pub fn get_compressed_texture_sub_image(&mut self, name: Name, sub: SubImage, data: Data) -> GlResult {
         let selected = self.select(Which::Named(name), READABLE)?;
-        self.check_cube_complete(&selected, sub.level)?;
-        let part = Some(self.part(&selected, sub, OUTSIDE)?);
+        let part = self.part_of_level(&selected, sub)?;
         self.download_compressed_part(&selected, part, data)
     }
 
