@@ -5,3 +5,8 @@ mod framebuffer;
 mod pixel;
 mod shader;
 mod texture;
+mod debug;
+mod draw;
+mod feedback;
+mod get;
+mod query;

@@ -1,0 +1,113 @@
+//! Query objects, conditional rendering and sync objects.
+
+use galena_tests::*;
+
+fn white_scene() {
+    Target::new(4, 4);
+    vertex_array();
+    simple_program(COVERING_VERTEX_SHADER, "#version 330\nout vec4 color; void main() { color = vec4(1); }");
+}
+
+unsafe fn measure(target: u32, work: impl FnOnce()) -> u32 {
+    let query = generate(gl::GenQueries);
+    unsafe { gl::BeginQuery(target, query) };
+    work();
+    unsafe { gl::EndQuery(target) };
+    query
+}
+
+#[test]
+fn occlusion_counts_draws_across_passes_and_nothing_else() {
+    run_on_both(CORE, || unsafe {
+        white_scene();
+        let query = measure(gl::SAMPLES_PASSED, || {
+            for _ in 0..100 {
+                gl::DrawArrays(gl::TRIANGLES, 0, 3);
+                gl::Clear(gl::COLOR_BUFFER_BIT);
+                gl::Flush();
+            }
+        });
+        gl::DrawArrays(gl::TRIANGLES, 0, 3);
+        let any = measure(gl::ANY_SAMPLES_PASSED, || gl::DrawArrays(gl::TRIANGLES, 0, 3));
+        let none = measure(gl::ANY_SAMPLES_PASSED, || {});
+        assert_eq!([query, any, none].map(query_result), [1600, 1, 0]);
+    });
+}
+
+#[test]
+fn polling_with_no_flush_ends() {
+    run_on_both(CORE, || unsafe {
+        white_scene();
+        let (query, mut status) = (measure(gl::SAMPLES_PASSED, || gl::DrawArrays(gl::TRIANGLES, 0, 3)), 0);
+        while status == 0 {
+            gl::GetQueryObjectiv(query, gl::QUERY_RESULT_AVAILABLE, &mut status);
+        }
+        assert_eq!(query_result(query), 16);
+        gl::DrawArrays(gl::TRIANGLES, 0, 3);
+        let fence = gl::FenceSync(gl::SYNC_GPU_COMMANDS_COMPLETE, 0);
+        while status != gl::SIGNALED as i32 {
+            gl::GetSynciv(fence, gl::SYNC_STATUS, 1, std::ptr::null_mut(), &mut status);
+        }
+        assert_eq!(gl::ClientWaitSync(fence, 0, 0), gl::ALREADY_SIGNALED);
+    });
+}
+
+#[test]
+fn statistics_of_different_kinds_overlap() {
+    run(CORE, || unsafe {
+        white_scene();
+        let mut primitives = 0;
+        let vertices = measure(gl::VERTICES_SUBMITTED, || {
+            gl::DrawArrays(gl::TRIANGLES, 0, 3);
+            primitives = measure(gl::PRIMITIVES_SUBMITTED, || gl::DrawArrays(gl::TRIANGLES, 0, 6));
+        });
+        assert_eq!([vertices, primitives].map(query_result), [9, 2]);
+    });
+}
+
+#[test]
+fn timestamps_run_forward() {
+    run(CORE, || unsafe {
+        white_scene();
+        let [before, after] = [(); 2].map(|()| generate(gl::GenQueries));
+        gl::QueryCounter(before, gl::TIMESTAMP);
+        let elapsed = measure(gl::TIME_ELAPSED, || gl::DrawArrays(gl::TRIANGLES, 0, 3));
+        gl::QueryCounter(after, gl::TIMESTAMP);
+        let [before, elapsed, after] = [before, elapsed, after].map(query_result);
+        assert!(elapsed > 0 && before + elapsed <= after);
+    });
+}
+
+#[test]
+fn conditional_rendering_follows_its_query() {
+    run_on_both(CORE, || unsafe {
+        white_scene();
+        let passed = measure(gl::SAMPLES_PASSED, || gl::DrawArrays(gl::TRIANGLES, 0, 3));
+        let failed = measure(gl::SAMPLES_PASSED, || {});
+        for (query, mode, value) in [(passed, gl::QUERY_WAIT, 255), (failed, gl::QUERY_WAIT, 0), (failed, gl::QUERY_WAIT_INVERTED, 255)] {
+            gl::Clear(gl::COLOR_BUFFER_BIT);
+            gl::BeginConditionalRender(query, mode);
+            gl::DrawArrays(gl::TRIANGLES, 0, 3);
+            gl::EndConditionalRender();
+            assert_eq!(pixel(0, 0), [value; 4]);
+        }
+    });
+}
+
+#[test]
+fn wrong_queries_and_syncs_are_refused() {
+    run(CORE, || unsafe {
+        let query = generate(gl::GenQueries);
+        assert_error!(INVALID_OPERATION, query_result(query));
+        assert_error!(INVALID_OPERATION, gl::BeginQuery(gl::SAMPLES_PASSED, 77));
+        assert_error!(INVALID_VALUE, gl::BeginQueryIndexed(gl::SAMPLES_PASSED, 1, query));
+        gl::BeginQuery(gl::SAMPLES_PASSED, query);
+        assert_error!(INVALID_OPERATION, gl::BeginQuery(gl::ANY_SAMPLES_PASSED, generate(gl::GenQueries)));
+        assert_error!(INVALID_OPERATION, query_result(query));
+        gl::EndQuery(gl::SAMPLES_PASSED);
+        assert_error!(INVALID_OPERATION, gl::EndQuery(gl::SAMPLES_PASSED));
+        assert_error!(INVALID_OPERATION, gl::BeginQuery(gl::TIME_ELAPSED, query));
+        assert_error!(INVALID_VALUE, assert_eq!(gl::ClientWaitSync(0x1234 as *const _, 0, 0), gl::WAIT_FAILED));
+        assert_error!(INVALID_ENUM, assert!(gl::FenceSync(0, 0).is_null()));
+    });
+}
