@@ -5,7 +5,15 @@ use std::ptr::{null, null_mut};
 
 use galena_tests::*;
 
-extern "system" fn collect(_: u32, kind: u32, _: u32, _: u32, _: i32, text: *const gl::types::GLchar, list: *mut c_void) {
+extern "system" fn collect(
+    _: u32,
+    kind: u32,
+    _: u32,
+    _: u32,
+    _: i32,
+    text: *const gl::types::GLchar,
+    list: *mut c_void,
+) {
     unsafe { (*list.cast::<Vec<(u32, String)>>()).push((kind, CStr::from_ptr(text).to_string_lossy().into_owned())) };
 }
 
@@ -33,10 +41,26 @@ fn the_log_gives_whole_messages_only() {
     run(CORE, || unsafe {
         gl::Enable(gl::DEBUG_OUTPUT);
         for (id, text) in [(1, c"one"), (2, c"three")] {
-            gl::DebugMessageInsert(gl::DEBUG_SOURCE_APPLICATION, gl::DEBUG_TYPE_MARKER, id, gl::DEBUG_SEVERITY_HIGH, -1, text.as_ptr());
+            gl::DebugMessageInsert(
+                gl::DEBUG_SOURCE_APPLICATION,
+                gl::DEBUG_TYPE_MARKER,
+                id,
+                gl::DEBUG_SEVERITY_HIGH,
+                -1,
+                text.as_ptr(),
+            );
         }
         let (mut ids, mut text) = ([0; 2], [b'x'; 8]);
-        let taken = gl::GetDebugMessageLog(2, 8, null_mut(), null_mut(), ids.as_mut_ptr(), null_mut(), null_mut(), text.as_mut_ptr().cast());
+        let taken = gl::GetDebugMessageLog(
+            2,
+            8,
+            null_mut(),
+            null_mut(),
+            ids.as_mut_ptr(),
+            null_mut(),
+            null_mut(),
+            text.as_mut_ptr().cast(),
+        );
         assert_eq!((taken, ids, &text), (1, [1, 0], b"one\0xxxx"));
         assert_eq!(integer(gl::DEBUG_NEXT_LOGGED_MESSAGE_LENGTH), 6);
     });

@@ -6,7 +6,9 @@ use galena_tests::*;
 
 /// Runs `draw`, and returns the values that `expression` had in the vertex shader.
 unsafe fn captured(expression: &str, count: usize, draw: impl FnOnce()) -> Vec<[f32; 4]> {
-    let source = format!("#version 450\n#extension GL_ARB_shader_draw_parameters : enable\nlayout(location = 1) in vec4 value; out vec4 seen; void main() {{ seen = {expression}; }}");
+    let source = format!(
+        "#version 450\n#extension GL_ARB_shader_draw_parameters : enable\nlayout(location = 1) in vec4 value; out vec4 seen; void main() {{ seen = {expression}; }}"
+    );
     capturing_program(&[(gl::VERTEX_SHADER, &source)], &["seen"], gl::INTERLEAVED_ATTRIBS);
     let results = buffer(gl::TRANSFORM_FEEDBACK_BUFFER, &vec![[-1f32; 4]; count], gl::STREAM_READ);
     unsafe {
@@ -41,7 +43,11 @@ fn every_kind_of_vertex_format_is_fetched() {
             for offset in [0, 1] {
                 buffer(gl::ARRAY_BUFFER, &[vec![0; offset + element.len()], element.clone()].concat(), gl::STATIC_DRAW);
                 gl::VertexAttribPointer(1, size, kind, normalized, 0, without_provenance(offset));
-                assert_eq!(captured("value", 1, || gl::DrawArrays(gl::POINTS, 1, 1)), [expected], "type {kind:#x} at {offset}");
+                assert_eq!(
+                    captured("value", 1, || gl::DrawArrays(gl::POINTS, 1, 1)),
+                    [expected],
+                    "type {kind:#x} at {offset}"
+                );
             }
         }
         gl::DisableVertexAttribArray(1);
@@ -63,7 +69,16 @@ fn shaders_see_each_draws_own_parameters() {
             gl::DrawElementsBaseVertex(gl::POINTS, 2, gl::UNSIGNED_BYTE, null(), 10);
             gl::MultiDrawElementsIndirect(gl::POINTS, gl::UNSIGNED_BYTE, null(), 2, 0);
         });
-        let expected = [[3, 0, 0, 0], [3, 1, 0, 0], [0, 0, 0, 0], [1, 0, 0, 1], [15, 0, 10, 0], [16, 0, 10, 0], [25, 0, 20, 0], [36, 0, 30, 1]];
+        let expected = [
+            [3, 0, 0, 0],
+            [3, 1, 0, 0],
+            [0, 0, 0, 0],
+            [1, 0, 0, 1],
+            [15, 0, 10, 0],
+            [16, 0, 10, 0],
+            [25, 0, 20, 0],
+            [36, 0, 30, 1],
+        ];
         assert_eq!(seen, expected.map(|values| values.map(|value| value as f32)));
     });
 }
@@ -109,7 +124,10 @@ fn fixed_state_decides_what_is_drawn() {
     run(CORE, || unsafe {
         Target::new(2, 2);
         vertex_array();
-        simple_program(COVERING_VERTEX_SHADER, "#version 330\nin vec2 uv; out vec4 color; void main() { color = vec4(uv * 0.8, 0.2, 1); }");
+        simple_program(
+            COVERING_VERTEX_SHADER,
+            "#version 330\nin vec2 uv; out vec4 color; void main() { color = vec4(uv * 0.8, 0.2, 1); }",
+        );
         let after = |change: &dyn Fn()| {
             gl::Clear(gl::COLOR_BUFFER_BIT | gl::DEPTH_BUFFER_BIT);
             change();

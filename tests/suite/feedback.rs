@@ -34,7 +34,11 @@ fn varyings_go_interleaved_separate_or_with_gaps() {
         let cases: [(&[&str], u32, [[i32; 6]; 2]); 3] = [
             (&["twice", "id"], gl::INTERLEAVED_ATTRIBS, [[2, 1, 4, 2, -1, -1], [-1; 6]]),
             (&["id", "twice"], gl::SEPARATE_ATTRIBS, [[1, 2, -1, -1, -1, -1], [2, 4, -1, -1, -1, -1]]),
-            (&["gl_SkipComponents2", "id", "gl_NextBuffer", "twice", "gl_SkipComponents1"], gl::INTERLEAVED_ATTRIBS, [[-1, -1, 1, -1, -1, 2], [2, -1, 4, -1, -1, -1]]),
+            (
+                &["gl_SkipComponents2", "id", "gl_NextBuffer", "twice", "gl_SkipComponents1"],
+                gl::INTERLEAVED_ATTRIBS,
+                [[-1, -1, 1, -1, -1, 2], [2, -1, 4, -1, -1, -1]],
+            ),
         ];
         for (varyings, mode, expected) in cases {
             counting_program(varyings, mode);
@@ -77,7 +81,8 @@ fn a_capture_and_its_queries_survive_every_interruption() {
                 gl::ResumeTransformFeedback();
             },
         ];
-        let queries = [gl::TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN, gl::PRIMITIVES_GENERATED].map(|target| (target, begin_query(target, 0)));
+        let queries = [gl::TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN, gl::PRIMITIVES_GENERATED]
+            .map(|target| (target, begin_query(target, 0)));
         gl::BeginTransformFeedback(gl::POINTS);
         for (id, interrupt) in (0..).zip(interruptions) {
             gl::DrawArrays(gl::POINTS, id, 1);
@@ -130,7 +135,11 @@ fn streams_are_captured_counted_and_drawn() {
                 first = id[0]; EmitStreamVertex(0);
                 second = id[0] + 10; EmitStreamVertex(1); second = id[0] + 20; EmitStreamVertex(1);
             }";
-        capturing_program(&[(gl::VERTEX_SHADER, COUNTING), (gl::GEOMETRY_SHADER, geometry)], &["first", "gl_NextBuffer", "second"], gl::INTERLEAVED_ATTRIBS);
+        capturing_program(
+            &[(gl::VERTEX_SHADER, COUNTING), (gl::GEOMETRY_SHADER, geometry)],
+            &["first", "gl_NextBuffer", "second"],
+            gl::INTERLEAVED_ATTRIBS,
+        );
         let object = generate(gl::CreateTransformFeedbacks);
         gl::BindTransformFeedback(gl::TRANSFORM_FEEDBACK, object);
         gl::Enable(gl::RASTERIZER_DISCARD);
@@ -243,7 +252,10 @@ fn the_three_getters_refuse_what_the_page_says() {
         let (mut narrow, mut wide) = (-7, -7);
         let (binding, start) = (gl::TRANSFORM_FEEDBACK_BUFFER_BINDING, gl::TRANSFORM_FEEDBACK_BUFFER_START);
         for missing in [generate(gl::GenTransformFeedbacks), 999] {
-            assert_error!(INVALID_OPERATION, gl::GetTransformFeedbackiv(missing, gl::TRANSFORM_FEEDBACK_ACTIVE, &mut narrow));
+            assert_error!(
+                INVALID_OPERATION,
+                gl::GetTransformFeedbackiv(missing, gl::TRANSFORM_FEEDBACK_ACTIVE, &mut narrow)
+            );
             assert_error!(INVALID_OPERATION, gl::GetTransformFeedbacki_v(missing, binding, 0, &mut narrow));
             assert_error!(INVALID_OPERATION, gl::GetTransformFeedbacki64_v(missing, start, 0, &mut wide));
         }

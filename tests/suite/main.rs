@@ -1,12 +1,12 @@
 //! The tests, by GL topic. They are one program, so that they are linked once.
 
 mod buffer;
-mod framebuffer;
-mod pixel;
-mod shader;
-mod texture;
 mod debug;
 mod draw;
 mod feedback;
+mod framebuffer;
 mod get;
+mod pixel;
 mod query;
+mod shader;
+mod texture;

@@ -84,7 +84,9 @@ fn conditional_rendering_follows_its_query() {
         white_scene();
         let passed = measure(gl::SAMPLES_PASSED, || gl::DrawArrays(gl::TRIANGLES, 0, 3));
         let failed = measure(gl::SAMPLES_PASSED, || {});
-        for (query, mode, value) in [(passed, gl::QUERY_WAIT, 255), (failed, gl::QUERY_WAIT, 0), (failed, gl::QUERY_WAIT_INVERTED, 255)] {
+        for (query, mode, value) in
+            [(passed, gl::QUERY_WAIT, 255), (failed, gl::QUERY_WAIT, 0), (failed, gl::QUERY_WAIT_INVERTED, 255)]
+        {
             gl::Clear(gl::COLOR_BUFFER_BIT);
             gl::BeginConditionalRender(query, mode);
             gl::DrawArrays(gl::TRIANGLES, 0, 3);

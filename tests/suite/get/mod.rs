@@ -50,7 +50,9 @@ fn written<T: Copy + PartialEq>(sentinel: T, get: impl FnOnce(*mut T)) -> Vec<T>
 unsafe fn ask(name: u32, index: Option<u32>) -> Answers {
     macro_rules! through {
         ($plain:ident, $indexed:ident, $sentinel:expr) => {
-            written($sentinel, |out| unsafe { index.map_or_else(|| gl::$plain(name, out), |index| gl::$indexed(name, index, out)) })
+            written($sentinel, |out| unsafe {
+                index.map_or_else(|| gl::$plain(name, out), |index| gl::$indexed(name, index, out))
+            })
         };
     }
     Answers {
@@ -68,8 +70,12 @@ fn is_as_expected(answers: &Answers, expected: Expected) -> bool {
         (Expected::Is(wanted) | Expected::Normalized(wanted), _) => values == wanted,
         (Expected::Enum(wanted), &[value]) => value == f64::from(wanted),
         (Expected::OneOf(choices), &[value]) => choices.contains(&(value as u32)),
-        (Expected::AllOnes, [_]) => return answers.integers[0] & 0xF == 0xF && answers.wide[0] & 0xF == 0xF && answers.booleans == [1],
-        (Expected::AtLeast(least), _) => values.len() == least.len() && values.iter().zip(least).all(|(value, least)| value >= least),
+        (Expected::AllOnes, [_]) => {
+            return answers.integers[0] & 0xF == 0xF && answers.wide[0] & 0xF == 0xF && answers.booleans == [1];
+        }
+        (Expected::AtLeast(least), _) => {
+            values.len() == least.len() && values.iter().zip(least).all(|(value, least)| value >= least)
+        }
         (Expected::Between(low, high), [value]) => (low..=high).contains(value),
         (Expected::Spans(low, high), &[least, most]) => least <= low && most >= high,
         (Expected::List(count), _) => values.len() == integer(count) as usize,
@@ -81,14 +87,27 @@ fn is_as_expected(answers: &Answers, expected: Expected) -> bool {
     right
         && answers.booleans.iter().copied().eq(values.iter().map(|&value| u8::from(value != 0.0)))
         && answers.integers.iter().copied().eq(rounded().map(|value| value as i32))
-        && (answers.wide.iter().copied().eq(rounded().map(|value| value as i64)) || scale != 1.0 && answers.wide.len() == values.len())
+        && (answers.wide.iter().copied().eq(rounded().map(|value| value as i64))
+            || scale != 1.0 && answers.wide.len() == values.len())
         && answers.floats.iter().copied().eq(values.iter().map(|&value| value as f32))
 }
 
 /// A context whose default framebuffer is a 3 by 2 pbuffer.
 fn context_with_surface(api: Api) -> Context {
     let context = Context::new(api);
-    let wanted = [egl::SURFACE_TYPE, egl::PBUFFER_BIT, egl::RENDERABLE_TYPE, egl::OPENGL_BIT, egl::RED_SIZE, 8, egl::BUFFER_SIZE, 32, egl::ALPHA_SIZE, 8, egl::NONE];
+    let wanted = [
+        egl::SURFACE_TYPE,
+        egl::PBUFFER_BIT,
+        egl::RENDERABLE_TYPE,
+        egl::OPENGL_BIT,
+        egl::RED_SIZE,
+        8,
+        egl::BUFFER_SIZE,
+        32,
+        egl::ALPHA_SIZE,
+        8,
+        egl::NONE,
+    ];
     let config = EGL.choose_first_config(display(), &wanted).unwrap().unwrap();
     let surface = EGL.create_pbuffer_surface(display(), config, &[egl::WIDTH, 3, egl::HEIGHT, 2, egl::NONE]).ok();
     EGL.make_current(display(), surface, surface, Some(context.raw)).unwrap();
@@ -102,7 +121,10 @@ fn every_name_of_the_page_passes_through_every_getter() {
         for api in [Api::Core(4, 5), Api::Compat(4, 5)] {
             let _context = context_with_surface(api);
             for (name, form, expected) in page::NAMES {
-                for index in [(form != Form::Indexed).then_some(None), (form != Form::Plain).then_some(Some(0))].into_iter().flatten() {
+                for index in [(form != Form::Indexed).then_some(None), (form != Form::Plain).then_some(Some(0))]
+                    .into_iter()
+                    .flatten()
+                {
                     let answers = ask(name, index);
                     if gl::GetError() != gl::NO_ERROR || !is_as_expected(&answers, expected) {
                         wrong.push(format!("{api:?} {name:#x} {index:?}: {answers:?} is not {expected:?}"));
@@ -117,7 +139,11 @@ fn every_name_of_the_page_passes_through_every_getter() {
 #[test]
 fn a_wrong_name_or_index_writes_nothing() {
     run_on_both(CORE, || unsafe {
-        let mut cases = vec![(0xFFFF, None, gl::INVALID_ENUM), (gl::LINE_WIDTH, Some(0), gl::INVALID_ENUM), (gl::LIGHTING, None, gl::INVALID_ENUM)];
+        let mut cases = vec![
+            (0xFFFF, None, gl::INVALID_ENUM),
+            (gl::LINE_WIDTH, Some(0), gl::INVALID_ENUM),
+            (gl::LIGHTING, None, gl::INVALID_ENUM),
+        ];
         for (name, form, _) in page::NAMES.into_iter().filter(|row| row.1 != Form::Plain) {
             cases.push((name, Some(1000), gl::INVALID_VALUE));
             cases.extend((form == Form::Indexed).then_some((name, None, gl::INVALID_ENUM)));
@@ -131,7 +157,14 @@ fn a_wrong_name_or_index_writes_nothing() {
 #[test]
 fn es_refuses_the_names_of_desktop_gl() {
     run(ES, || unsafe {
-        for name in [gl::POLYGON_MODE, gl::POINT_SIZE, gl::DOUBLEBUFFER, gl::PRIMITIVE_RESTART_INDEX, gl::TEXTURE_BINDING_1D, gl::PACK_SWAP_BYTES] {
+        for name in [
+            gl::POLYGON_MODE,
+            gl::POINT_SIZE,
+            gl::DOUBLEBUFFER,
+            gl::PRIMITIVE_RESTART_INDEX,
+            gl::TEXTURE_BINDING_1D,
+            gl::PACK_SWAP_BYTES,
+        ] {
             assert_eq!((ask(name, None), gl::GetError()), (Answers::default(), gl::INVALID_ENUM), "{name:#x}");
         }
     });
@@ -148,7 +181,9 @@ fn values_convert_between_types() {
         gl::BlendColor(1.0, 0.5, 0.0, 0.25);
         let color = ask(gl::BLEND_COLOR, None);
         assert_eq!(color.floats, [1.0, 0.5, 0.0, 0.25]);
-        assert!(color.integers.iter().zip([i32::MAX, 1 << 30, 0, 1 << 29]).all(|(got, wanted)| got.abs_diff(wanted) <= 1));
+        assert!(
+            color.integers.iter().zip([i32::MAX, 1 << 30, 0, 1 << 29]).all(|(got, wanted)| got.abs_diff(wanted) <= 1)
+        );
         gl::BindBufferRange(gl::UNIFORM_BUFFER, 0, generate(gl::GenBuffers), 1 << 33, 4);
         let start = ask(gl::UNIFORM_BUFFER_START, Some(0));
         assert_eq!((start.integers, start.wide), (vec![i32::MAX], vec![1 << 33]));
@@ -158,7 +193,15 @@ fn values_convert_between_types() {
 #[test]
 fn switches_answer_is_enabled_and_get_alike() {
     run(CORE, || unsafe {
-        for name in [gl::BLEND, gl::CULL_FACE, gl::DEPTH_CLAMP, gl::CLIP_DISTANCE7, gl::FRAMEBUFFER_SRGB, gl::SCISSOR_TEST, gl::SAMPLE_MASK] {
+        for name in [
+            gl::BLEND,
+            gl::CULL_FACE,
+            gl::DEPTH_CLAMP,
+            gl::CLIP_DISTANCE7,
+            gl::FRAMEBUFFER_SRGB,
+            gl::SCISSOR_TEST,
+            gl::SAMPLE_MASK,
+        ] {
             gl::Enable(name);
             assert_eq!((gl::IsEnabled(name), integer(name)), (gl::TRUE, 1));
             gl::Disable(name);

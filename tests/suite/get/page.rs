@@ -8,7 +8,8 @@ use super::Form::{self, *};
 
 const ZERO: Expected = Is(&[0.0]);
 const ONE: Expected = Is(&[1.0]);
-const CONVENTIONS: &[u32] = &[gl::FIRST_VERTEX_CONVENTION, gl::LAST_VERTEX_CONVENTION, gl::PROVOKING_VERTEX, gl::UNDEFINED_VERTEX];
+const CONVENTIONS: &[u32] =
+    &[gl::FIRST_VERTEX_CONVENTION, gl::LAST_VERTEX_CONVENTION, gl::PROVOKING_VERTEX, gl::UNDEFINED_VERTEX];
 
 pub const NAMES: [(u32, Form, Expected); 227] = [
     (gl::ACTIVE_TEXTURE, Plain, Enum(gl::TEXTURE0)),

@@ -87,7 +87,12 @@ mod tests {
     /// libglvnd hands out a stub for any name at all, so this can be seen only from inside.
     #[test]
     fn every_command_that_can_be_advertised_is_implemented() {
-        let plenty = DeviceLimits { sample_counts: 0xF, stage_uniform_buffers: 99, stage_storage_buffers: 99, ..Default::default() };
+        let plenty = DeviceLimits {
+            sample_counts: 0xF,
+            stage_uniform_buffers: 99,
+            stage_storage_buffers: 99,
+            ..Default::default()
+        };
         let best_device = Capabilities {
             name: String::new(),
             features: DeviceFeatures::all(),
@@ -95,7 +100,12 @@ mod tests {
             formats: vec![FormatSupport { uses: FormatUses::all(), sample_counts: 0xF }; Format::COUNT],
             vertex_formats: Vec::new(),
         };
-        let apis = [(Profile::Core, Version(4, 6), 657), (Profile::Compat, Version(4, 6), 1048), (Profile::Es2, Version(3, 2), 358), (Profile::Es1, Version(1, 1), 144)];
+        let apis = [
+            (Profile::Core, Version(4, 6), 657),
+            (Profile::Compat, Version(4, 6), 1048),
+            (Profile::Es2, Version(3, 2), 358),
+            (Profile::Es1, Version(1, 1), 144),
+        ];
         for (profile, version, count) in apis {
             assert_eq!(EntryPoint::all().iter().filter(|entry| entry.is_in(profile, version.number())).count(), count);
             let offered = Features::new(&best_device, profile, version).commands();
@@ -108,7 +118,8 @@ mod tests {
     #[test]
     fn no_command_is_implemented_twice() {
         let mut seen = std::collections::HashSet::new();
-        let twice: Vec<_> = TOPICS.iter().copied().flatten().map(|it| it.0).filter(|&command| !seen.insert(command)).collect();
+        let twice: Vec<_> =
+            TOPICS.iter().copied().flatten().map(|it| it.0).filter(|&command| !seen.insert(command)).collect();
         assert!(twice.is_empty(), "{twice:?}");
     }
 }

@@ -42,8 +42,7 @@ impl Drawing {
         };
         let follows =
             last.first_index.checked_add(last.index_count) == Some(run.first) && last.vertex_offset == run.base_vertex;
-        let invisible =
-            self.queue.instances.count == 1 && !self.uses.intersects(Uses::PRIMITIVE_ID | Uses::BASE_VERTEX);
+        let invisible = self.queue.instances.count == 1 && !self.uses.contains(Uses::BASE_VERTEX);
         let merges = whole_primitives && follows && invisible && call.indices.is_none_or(|indices| !indices.restart);
         if merges {
             last.index_count += run.count;
@@ -58,9 +57,10 @@ impl Recorder {
         let indexed = call.indices.is_some();
         let Work::Direct(run, instances) = call.work else { return self.record_gpu_driven_draw(call.work, indexed) };
         let queue = &self.drawing.queue;
+        // Primitive ids should start again with each draw of a multi-draw, but on lavapipe they do not.
         let joins = (queue.indexed, queue.instances) == (indexed, instances)
             && queue.runs.len() < MAX_QUEUED
-            && !self.drawing.uses.contains(Uses::DRAW_ID);
+            && !self.drawing.uses.intersects(Uses::DRAW_ID | Uses::PRIMITIVE_ID);
         if joins && self.drawing.extend_last_run(call, run) {
             return;
         }
