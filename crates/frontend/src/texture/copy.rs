@@ -29,7 +29,7 @@ impl Context {
                 let is_float = |format: &InternalFormat| format.numeric() == Numeric::Float;
                 let is_snorm = |format: &InternalFormat| format.numeric() == Numeric::Snorm;
                 let fits = es::can_copy(from.base, internal.base)
-                    && (is_float(from) == is_float(internal) || !internal.is_sized())
+                    && is_float(from) == is_float(internal)
                     && is_snorm(from) == is_snorm(internal)
                     && from.is_srgb() == internal.is_srgb()
                     && internal.name != gl::RGB9_E5;

@@ -6,6 +6,7 @@ use super::bind::Selected;
 use super::object::Level;
 use super::part::{OUTSIDE, Part};
 use super::{Image, Shape, Storage, SubImage, Target, Targets, Which};
+use crate::buffer::BufferTarget;
 use crate::pixel::{Pixels, Transfer};
 use crate::*;
 
@@ -105,7 +106,11 @@ impl Context {
             self.internal_format(new.internal_format).ok_or(invalid_value("the internal format is unknown"))?;
         Self::check_pixel_kind(internal, &client)?;
         self.check_format_for_target(internal, selected.target)?;
-        self.check_encodable(internal)?;
+        // Desktop programs make room for compressed data this way.
+        let no_pixels = pixels.data.pointer.is_null() && self.bound_buffer(BufferTarget::PixelUnpack).is_none();
+        if !no_pixels || self.features.is_es() {
+            self.check_encodable(internal)?;
+        }
         ensure(
             new.border == 0 || internal.compressed.is_none(),
             invalid_operation("compressed images have no border"),
