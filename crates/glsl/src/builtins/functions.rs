@@ -266,10 +266,18 @@ fn stage_functions(name: &str, context: &Context, add: Add) {
         ("dFdxCoarse", Fragment) => add(DERIVATIVE_CONTROL, Core(Op::DPdxCoarse), "f", "T:T"),
         ("dFdyCoarse", Fragment) => add(DERIVATIVE_CONTROL, Core(Op::DPdyCoarse), "f", "T:T"),
         ("fwidthCoarse", Fragment) => add(DERIVATIVE_CONTROL, Core(Op::FwidthCoarse), "f", "T:T"),
-        ("interpolateAtCentroid", Fragment) => add(SAMPLE_INTERPOLATION, InterpolateAt(M::InterpolateAtCentroid), "f", "T:T"),
-        ("interpolateAtSample", Fragment) => add(SAMPLE_INTERPOLATION, InterpolateAt(M::InterpolateAtSample), "f", "T:T,i"),
-        ("interpolateAtOffset", Fragment) => add(SAMPLE_INTERPOLATION, InterpolateAt(M::InterpolateAtOffset), "f", "T:T,f2"),
-        ("helperInvocationEXT", Fragment) => add(gate!(0, 0, EXT_demote_to_helper_invocation), IsHelperInvocation, "f", "b"),
+        ("interpolateAtCentroid", Fragment) => {
+            add(SAMPLE_INTERPOLATION, InterpolateAt(M::InterpolateAtCentroid), "f", "T:T");
+        }
+        ("interpolateAtSample", Fragment) => {
+            add(SAMPLE_INTERPOLATION, InterpolateAt(M::InterpolateAtSample), "f", "T:T,i");
+        }
+        ("interpolateAtOffset", Fragment) => {
+            add(SAMPLE_INTERPOLATION, InterpolateAt(M::InterpolateAtOffset), "f", "T:T,f2");
+        }
+        ("helperInvocationEXT", Fragment) => {
+            add(gate!(0, 0, EXT_demote_to_helper_invocation), IsHelperInvocation, "f", "b");
+        }
         ("ballotARB", _) => add(BALLOT, Subgroup(Op::GroupNonUniformBallot), "b", "m:b"),
         ("readInvocationARB", _) => add(BALLOT, Subgroup(Op::GroupNonUniformBroadcast), "iuf", "T:T,u"),
         ("readFirstInvocationARB", _) => add(BALLOT, Subgroup(Op::GroupNonUniformBroadcastFirst), "iuf", "T:T"),

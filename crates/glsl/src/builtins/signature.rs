@@ -1,7 +1,7 @@
 //! The notation that built-in signatures are written in.
 //!
-//! A signature is `result:parameter,parameter`. `>` before a parameter marks `out`, `&` `inout`, and `!` one that must be
-//! constant. A type is one letter:
+//! A signature is `result:parameter,parameter`. `>` before a parameter marks `out`, `&` `inout`, and `!` one that must
+//! be constant. A type is one letter:
 //!
 //! | Letter | Type |
 //! | --- | --- |

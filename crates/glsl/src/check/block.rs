@@ -202,7 +202,7 @@ impl Parser<'_> {
         Ok(fields)
     }
 
-    /// The qualifiers of a member of an input or output block. `xfb_offset` runs through a block that is captured whole.
+    /// The qualifiers of a member of a block between stages. `xfb_offset` runs through a block captured whole.
     pub(super) fn member_decorations(
         &mut self,
         member: &Member,

@@ -35,7 +35,8 @@ type Conversions = SmallVec<[Conversion; 8]>;
 
 impl Parser<'_> {
     pub(super) fn is_subroutine_uniform(&self, name: Symbol) -> bool {
-        matches!(self.scopes.lookup(name), Some(&Entity::Variable(id)) if matches!(self.unit[id].ty, Type::Subroutine(_)))
+        let Some(&Entity::Variable(id)) = self.scopes.lookup(name) else { return false };
+        matches!(self.unit[id].ty, Type::Subroutine(_))
     }
 
     fn conversions(&self, parameters: &[Parameter], arguments: &[ExprId]) -> Option<Conversions> {

@@ -81,7 +81,7 @@ impl Parser<'_> {
         }
     }
 
-    fn empty_declaration(&mut self, qualifiers: &Qualifiers, ty: &Type) -> Result<()> {
+    pub(super) fn empty_declaration(&mut self, qualifiers: &Qualifiers, ty: &Type) -> Result<()> {
         if *ty == Type::AtomicCounter && qualifiers.storage == Some(StorageKeyword::Uniform) {
             if let (Some(binding), Some(offset)) = (qualifiers.decor.binding, qualifiers.decor.offset) {
                 let exists = binding < self.limits.atomic_counter_buffer_bindings;

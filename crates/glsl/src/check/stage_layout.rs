@@ -17,6 +17,12 @@ impl Parser<'_> {
             at,
             "this declares nothing"
         );
+        if found.storage == Some(Uniform)
+            && found.ids == Ids::BINDING | Ids::OFFSET
+            && self.language.has(language::ATOMIC_COUNTERS)
+        {
+            return self.empty_declaration(&found, &Type::AtomicCounter);
+        }
         let feedback = Ids::XFB_BUFFER | Ids::XFB_STRIDE;
         let allowed = match (found.storage, self.stage) {
             (Some(Uniform | Buffer), _) => Ids::PACKING | Ids::MATRIX_ORDER,

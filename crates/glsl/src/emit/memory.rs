@@ -171,7 +171,7 @@ impl Emitter<'_> {
         let first_block = if let Home::Block { first } = global.home { first } else { 0 };
         let ty = &global.variable.ty;
         let flags = ty.innermost().fields().iter().fold(global.variable.decor.flags & Flags::RESTRICT, |all, field| {
-            all | field.decor.flags - Flags::RESTRICT
+            all | (field.decor.flags - Flags::RESTRICT)
         });
         let request = |kind| Request {
             kind,

@@ -80,8 +80,10 @@ impl Emitter<'_> {
                 };
                 let len = if place.vector().is_some() { unit[base].ty.part_count() } else { place.ty.part_count() };
                 // Drivers look for this very value as the index of a control shader's outputs.
-                let own_vertex = matches!((&unit[base].kind, &unit[index].kind), (&ExprKind::Variable(array), &ExprKind::Variable(index))
-                    if unit[array].per_vertex && unit[array].storage == Storage::Out && unit[index].builtin == Some(Builtin::InvocationId));
+                let named =
+                    |id: ExprId| if let ExprKind::Variable(named) = unit[id].kind { Some(&unit[named]) } else { None };
+                let own_vertex = named(base).is_some_and(|array| array.per_vertex && array.storage == Storage::Out)
+                    && named(index).is_some_and(|index| index.builtin == Some(Builtin::InvocationId));
                 let index = self.numeric(index);
                 let index = self.b.index(index, (!place.ty.is_unsized() && !own_vertex).then_some(len));
                 self.part(place, index)

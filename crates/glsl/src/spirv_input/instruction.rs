@@ -44,7 +44,8 @@ fn pattern(op: Op) -> Option<(Sign, &'static str, &'static str)> {
         Not => same(Declared, "~$0"),
         FAdd | IAdd => same(Unsigned, "$0 + $1"),
         FSub | ISub => same(Unsigned, "$0 - $1"),
-        FMul | IMul | VectorTimesScalar | MatrixTimesScalar | VectorTimesMatrix | MatrixTimesVector | MatrixTimesMatrix => same(Unsigned, "$0 * $1"),
+        FMul | IMul | VectorTimesScalar | MatrixTimesScalar => same(Unsigned, "$0 * $1"),
+        VectorTimesMatrix | MatrixTimesVector | MatrixTimesMatrix => same(Unsigned, "$0 * $1"),
         FDiv | UDiv => same(Unsigned, "$0 / $1"),
         SDiv => same(Signed, "$0 / $1"),
         UMod => same(Unsigned, "$0 % $1"),
@@ -98,7 +99,8 @@ fn pattern(op: Op) -> Option<(Sign, &'static str, &'static str)> {
         _ => compare([FOrdLessThan, SLessThan, ULessThan], "$0 < $1", "lessThan($0, $1)")
             .or(compare([FOrdGreaterThan, SGreaterThan, UGreaterThan], "$0 > $1", "greaterThan($0, $1)"))
             .or(compare([FOrdLessThanEqual, SLessThanEqual, ULessThanEqual], "$0 <= $1", "lessThanEqual($0, $1)"))
-            .or(compare([FOrdGreaterThanEqual, SGreaterThanEqual, UGreaterThanEqual], "$0 >= $1", "greaterThanEqual($0, $1)"))?,
+            .or(compare([FOrdGreaterThanEqual, SGreaterThanEqual, UGreaterThanEqual], "$0 >= $1",
+                "greaterThanEqual($0, $1)"))?,
     })
 }
 
