@@ -3,7 +3,7 @@
 use galena_registry::gl;
 
 use crate::layout::Channel;
-use crate::{Aspects, BaseFormat, ClientFormat, Converter, Format, Layout, Numeric, NumericClass};
+use crate::{Aspects, BaseFormat, ClientFormat, Component, Converter, Format, Layout, Numeric, NumericClass, Swizzle};
 
 bitflags::bitflags! {
     /// What the specifications allow of an internal format.
@@ -165,8 +165,41 @@ impl InternalFormat {
             gl::RGB32I => Some(Format::Rgb32Sint),
             gl::RGB32UI => Some(Format::Rgb32Uint),
             gl::RGB10_A2 | gl::RGB10_A2UI | gl::R11F_G11F_B10F => None,
+            _ if self.base.is_legacy() => self.legacy_buffer_format(),
             _ => (self.is_image_format() && self.numeric() != Numeric::Snorm).then_some(self.storage[0]),
         }
+    }
+
+    /// A buffer has no room for unused channels, so alpha, luminance and intensity are in red and green.
+    fn legacy_buffer_format(&self) -> Option<Format> {
+        let (numeric, bits) = (self.numeric(), self.storage[0].color_bits()[0]);
+        let listed = match numeric {
+            Numeric::Unorm => {
+                matches!(self.name, gl::ALPHA8 | gl::LUMINANCE8 | gl::LUMINANCE8_ALPHA8 | gl::INTENSITY8)
+                    || matches!(self.name, gl::ALPHA16 | gl::LUMINANCE16 | gl::LUMINANCE16_ALPHA16 | gl::INTENSITY16)
+            }
+            Numeric::Snorm | Numeric::Srgb => false,
+            _ => true,
+        };
+        let green = if self.base == BaseFormat::LuminanceAlpha { bits } else { 0 };
+        let fits = |format: &Format| (format.numeric(), format.color_bits()) == (numeric, [bits, green, 0, 0]);
+        Format::ALL.iter().copied().find(fits).filter(|_| listed)
+    }
+
+    /// The layout of a texel of `format`, which is its [`Self::buffer_format`].
+    pub fn buffer_layout(&self, format: Format) -> Layout {
+        let mut layout = Layout::of(format);
+        if let (BaseFormat::Alpha | BaseFormat::LuminanceAlpha, Some(last)) = (self.base, layout.fields.last_mut()) {
+            last.channel = Channel::One(3);
+        }
+        layout
+    }
+
+    /// What turns a texel of [`Self::buffer_format`] into this format's, if anything is needed.
+    pub fn buffer_swizzle(&self) -> Option<Swizzle> {
+        use Component::{Green, Red, Zero};
+        let alpha = if self.base == BaseFormat::LuminanceAlpha { Green } else { Red };
+        self.base.is_legacy().then(|| Swizzle([Red, Zero, Zero, alpha]).then(self.base.swizzle()))
     }
 
     /// The `format` and `type` that carry its texels with no loss, and with no conversion where that can be.

@@ -125,3 +125,22 @@ fn a_buffer_texture_follows_its_buffer() {
         assert_eq!(probe.value(), [9.0, 9.0, 3.0, 0.0]);
     });
 }
+
+#[test]
+fn legacy_buffer_formats_are_tightly_packed() {
+    run(Api::Compat(4, 5), || unsafe {
+        let (probe, name) = (Probe::new(), texture(TEXTURE_BUFFER));
+        probe.set("samplerBuffer", "texelFetch(s, 1)");
+        let texels = buffer(TEXTURE_BUFFER, &[0u8, 51, 102, 153], STATIC_DRAW);
+        let cases = [
+            (ALPHA8, [0.0, 0.0, 0.0, 0.2]),
+            (LUMINANCE8, [0.2, 0.2, 0.2, 1.0]),
+            (INTENSITY8, [0.2; 4]),
+            (LUMINANCE8_ALPHA8, [0.4, 0.4, 0.4, 0.6]),
+        ];
+        for (format, expected) in cases {
+            TextureBuffer(name, format, texels);
+            assert_near(probe.value(), expected, 1e-6, &format!("format {format:#x}"));
+        }
+    });
+}

@@ -72,8 +72,11 @@ impl Context {
                             slot: slot as u16,
                             saturate: sampler.saturate,
                             shadow_swizzle: sampler.shadow_swizzle,
+                            fetch_swizzle: sampler.fetch_swizzle,
                         };
-                        if (fixup.saturate != 0 || fixup.shadow_swizzle != ShadowChannel::LUMINANCE)
+                        if (fixup.saturate != 0
+                            || fixup.fetch_swizzle.is_some()
+                            || fixup.shadow_swizzle != ShadowChannel::LUMINANCE)
                             && !fixups.contains(&fixup)
                         {
                             fixups.push(fixup);

@@ -7,7 +7,7 @@ mod read;
 pub(crate) mod state;
 mod transfer;
 
-use galena_formats::{Aspects, ClientFormat, ClientFormatError, Converter, Layout, PixelKind, PixelStore, es};
+use galena_formats::{Aspects, ClientFormat, ClientFormatError, Converter, InternalFormat, PixelKind, PixelStore, es};
 pub(crate) use image::Reading;
 pub(crate) use memory::Blocks;
 pub use memory::{Data, Pixels, Transfer};
@@ -138,8 +138,10 @@ impl Context {
         ty: u32,
         data: ClientPointer,
     ) -> GlResult<Vec<u8>> {
-        let stored = self.internal_format(internal_format).and_then(|internal| internal.buffer_format());
-        let stored = stored.ok_or(invalid_enum("the internal format is not one for buffer textures"))?;
+        let internal = self.internal_format(internal_format);
+        let (internal, stored) = internal
+            .zip(internal.and_then(InternalFormat::buffer_format))
+            .ok_or(invalid_enum("the internal format is not one for buffer textures"))?;
         let client = self
             .client_format(format, ty)
             .ok()
@@ -147,7 +149,7 @@ impl Context {
         let client = client.ok_or(invalid_value("the format and type do not describe a colour"))?;
         let same_kind = (client.kind == PixelKind::IntegerColor) == stored.is_integer();
         ensure(same_kind, invalid_operation("integer and other colours do not convert to each other"))?;
-        let (from, to) = (client.layout(Aspects::COLOR, false), Layout::of(stored));
+        let (from, to) = (client.layout(Aspects::COLOR, false), internal.buffer_layout(stored));
         let mut texel = vec![0; to.bytes()];
         if let Some(source) = data.bytes(from.bytes()) {
             Converter::new(&from, &to, None).row(source, &mut texel);

@@ -146,7 +146,7 @@ impl Context {
         let format = internal.buffer_format().unwrap_or(internal.storage[0]);
         let texels =
             self.texel_slice(texture, format).map_or(0, |slice| slice.range.size / u64::from(format.block().bytes));
-        Shape::new(internal, format, [texels as u32, 1, 1])
+        Shape::new(internal, internal.storage[0], [texels as u32, 1, 1])
     }
 
     pub fn get_tex_level_parameter(&mut self, which: Which, level: u32, name: u32) -> GlResult<Value> {

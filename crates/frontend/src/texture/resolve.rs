@@ -16,11 +16,12 @@ pub struct ResolvedSampler {
     /// Bits 0 to 2: clamp s, t and r to 0..1.
     pub saturate: u8,
     pub shadow_swizzle: [ShadowChannel; 4],
+    pub fetch_swizzle: Option<[u8; 4]>,
 }
 
 impl ResolvedSampler {
     fn plain(descriptor: Descriptor) -> Self {
-        Self { descriptor, saturate: 0, shadow_swizzle: ShadowChannel::LUMINANCE }
+        Self { descriptor, saturate: 0, shadow_swizzle: ShadowChannel::LUMINANCE, fetch_swizzle: None }
     }
 }
 
@@ -140,7 +141,9 @@ impl Context {
             let format = texture.texels.internal.buffer_format().filter(|format| format.class() == circumstances.class);
             let texels =
                 format.and_then(|format| Some(Descriptor::TexelBuffer(self.texel_slice(texture, format)?, format)));
-            return Ok(ResolvedSampler::plain(texels.unwrap_or_default()));
+            let fetch_swizzle =
+                texture.texels.internal.buffer_swizzle().map(|swizzle| swizzle.0.map(|source| source as u8));
+            return Ok(ResolvedSampler { fetch_swizzle, ..ResolvedSampler::plain(texels.unwrap_or_default()) });
         }
         // A texture of the wrong kind gives undefined values, and the device must not be shown one.
         let suits = |reading: &Reading| {

@@ -139,6 +139,7 @@ impl Context {
     /// Whether a buffer texture can have this format.
     pub(super) fn is_buffer_format(&self, internal: &InternalFormat) -> bool {
         internal.buffer_format().is_some_and(|format| self.device_can(format, FormatUses::TEXEL_BUFFER))
+            && (self.features.is_compat() || !internal.base.is_legacy())
     }
 
     /// `glTexBuffer`, or with an offset and a size `glTexBufferRange`.

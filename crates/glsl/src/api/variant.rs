@@ -113,6 +113,8 @@ pub struct SamplerFixup {
     pub saturate: u8,
     /// What a comparison returns. Lookups that return a float take the first channel.
     pub shadow_swizzle: [ShadowChannel; 4],
+    /// For buffer textures, whose views have no swizzle: indices into red, green, blue, alpha, zero and one.
+    pub fetch_swizzle: Option<[u8; 4]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -94,7 +94,8 @@ impl Emitter<'_> {
         let op = match (call.op, lookup.get(Role::Lod)) {
             (TextureOp::Fetch, _) => {
                 words.extend(lookup.image_operands());
-                return self.b.value(Op::ImageFetch, result, &words);
+                let texel = self.b.value(Op::ImageFetch, result, &words);
+                return self.swizzle_fetched(&lookup, texel);
             }
             (TextureOp::Size, Some(level)) => {
                 words.push(level.id);
@@ -107,6 +108,16 @@ impl Emitter<'_> {
         };
         self.b.capability(Capability::ImageQuery);
         self.b.value(op, result, &words)
+    }
+
+    fn swizzle_fetched(&mut self, lookup: &Lookup, mut texel: Val) -> Val {
+        for (fixup, swizzle) in lookup.fixups.iter().filter_map(|fixup| Some((fixup, fixup.fetch_swizzle?))) {
+            let mut sources = self.b.components(texel);
+            sources.extend([0.0, 1.0].map(|constant| self.b.filled(FLOAT.of(lookup.ty.scalar), constant)));
+            let swizzled = self.b.join(&swizzle.map(|source| sources[usize::from(source)]));
+            texel = self.for_slot(lookup, fixup, swizzled, texel);
+        }
+        texel
     }
 
     /// `fixed` where the lookup uses the slot of a fix-up, else `plain`.

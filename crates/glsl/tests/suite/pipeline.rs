@@ -40,7 +40,13 @@ fn every_variant_is_valid() {
         polygon_stipple: true,
         alpha_to_one: true,
         samplers: (0..12)
-            .map(|slot| SamplerFixup { program: 0, slot, saturate: 3, shadow_swizzle: [ShadowChannel::Zero; 4] })
+            .map(|slot| SamplerFixup {
+                program: 0,
+                slot,
+                saturate: 3,
+                shadow_swizzle: [ShadowChannel::Zero; 4],
+                fetch_swizzle: Some([0, 4, 5, 1]),
+            })
             .collect(),
         advanced_blend: Some(AdvancedBlend::HslHue),
         ..Variant::default()
