@@ -413,7 +413,6 @@ table! {
     EXT_shader_image_load_formatted: gl(4, 2) [IMAGE_READ_WITHOUT_FORMAT];
     EXT_shader_implicit_conversions: es(3, 1);
     EXT_shader_integer_mix: gl(3, 0) | es(3, 0);
-    EXT_shader_samples_identical: gl(3, 2) | es(3, 1);
     EXT_shader_texture_lod: es(2, 0);
     EXT_shadow_samplers: es(2, 0);
     EXT_texture_query_lod: es(3, 0);

@@ -23,14 +23,13 @@ struct Name<'a> {
 }
 
 fn parse(name: &str) -> Option<Name<'_>> {
-    const STEMS: [(&str, TextureOp); 11] = [
+    const STEMS: [(&str, TextureOp); 10] = [
         ("texture4", TextureOp::Gather),
         ("textureSize", TextureOp::Size),
         ("textureGather", TextureOp::Gather),
         ("textureQueryLod", TextureOp::QueryLod),
         ("textureQueryLOD", TextureOp::QueryLod),
         ("textureQueryLevels", TextureOp::QueryLevels),
-        ("textureSamplesIdenticalEXT", TextureOp::SamplesIdentical),
         ("textureSamples", TextureOp::Samples),
         ("texelFetch", TextureOp::Fetch),
         ("texture", TextureOp::Sample),
@@ -98,7 +97,6 @@ fn exists(text: &str, name: &Name, context: &Context) -> bool {
         TextureOp::QueryLod => gate!(400, 0, ARB_texture_query_lod),
         TextureOp::QueryLevels => gate!(430, 0, ARB_texture_query_levels),
         TextureOp::Samples => gate!(450, 0, ARB_shader_texture_image_samples),
-        TextureOp::SamplesIdentical => gate!(0, 0, EXT_shader_samples_identical),
     })
 }
 
@@ -240,9 +238,7 @@ fn other_shape(name: &Name, sampler: TextureType, context: &Context) -> Option<S
         }
         TextureOp::QueryLevels if sampler.has_levels() => (Vec::new(), None, Type::INT),
         TextureOp::Samples if multisample => (Vec::new(), None, Type::INT),
-        TextureOp::SamplesIdentical if multisample => {
-            (vec![Some((Role::Coordinate, ivec(position)))], None, Type::BOOL)
-        }
+
         _ => return None,
     };
     Some(Shape { parameters: parameters.into_iter().flatten().collect(), optional, result })

@@ -5,7 +5,7 @@ use crate::api::{Scalar, Stage};
 use crate::builtins::{self, Context};
 use crate::diagnostic::{Result, ensure, fail};
 use crate::ir::{
-    Builtin, Contents, ExprId, ExprKind, Flags, Name, Part, Storage, Swizzle, Type, Value, VarId, Variable,
+    Builtin, Contents, ExprId, ExprKind, Flags, Modes, Name, Part, Storage, Swizzle, Type, Value, VarId, Variable,
 };
 use crate::language::{self, gate};
 use crate::limits;
@@ -29,7 +29,7 @@ impl Parser<'_> {
         if variable.per_vertex {
             variable.ty = variable.ty.element().clone().array(self.vertex_count(variable.storage));
         }
-        if self.defaults.all_invariant && variable.storage == Storage::Out {
+        if self.unit.layout.modes.contains(Modes::ALL_INVARIANT) && variable.storage == Storage::Out {
             variable.decor.flags |= Flags::INVARIANT;
         }
         let id = self.unit.add_variable(variable);

@@ -103,8 +103,9 @@ impl Parser<'_> {
             Some(StorageKeyword::InOut) => Direction::InOut,
             _ => fail!(at, "a parameter cannot have this storage qualifier"),
         };
-        let memory = if ty.holds(Contents::IMAGE) { Flags::MEMORY } else { Flags::empty() };
-        self.allow(qualifiers, memory | Flags::PRECISE, Ids::empty(), "a parameter")?;
+        let (memory, ids) =
+            if ty.holds(Contents::IMAGE) { (Flags::MEMORY, Ids::FORMAT) } else { (Flags::empty(), Ids::empty()) };
+        self.allow(qualifiers, memory | Flags::PRECISE, ids, "a parameter")?;
         ensure!(
             ty != Type::Void && !ty.holds(Contents::UNSIZED | Contents::SUBROUTINE),
             at,

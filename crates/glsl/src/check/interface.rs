@@ -51,9 +51,6 @@ impl Parser<'_> {
         let mut qualifiers = qualifiers.clone();
         if storage == Storage::Out {
             self.output_qualifiers(&mut qualifiers)?;
-            if self.defaults.all_invariant {
-                qualifiers.decor.flags |= Flags::INVARIANT;
-            }
         }
         Ok(qualifiers.decor)
     }

@@ -23,7 +23,7 @@ mod variable;
 
 use crate::api::{Limits, Stage, StateVar};
 use crate::diagnostic::{Diagnostic, Position, Result, ensure, fail};
-use crate::ir::{Decorations, FunctionId, Name, Origin, Storage, Unit, Uses, VarId};
+use crate::ir::{Decorations, FunctionId, Modes, Name, Origin, Storage, Unit, Uses, VarId};
 use crate::language::{self, Gate, Language};
 use crate::limits::{self, with_stack};
 use crate::syntax::{Names, Preprocessed, Punct, Symbol, Token, TokenKind};
@@ -40,7 +40,6 @@ struct Defaults {
     xfb_buffer: u32,
     /// For each binding, where the next atomic counter goes.
     counter_offsets: FxHashMap<u32, u32>,
-    all_invariant: bool,
 }
 
 /// Where in a function the parser is.
@@ -106,7 +105,7 @@ pub fn check(source: Preprocessed, stage: Stage, limits: &Limits, origin: Origin
     if let Some(at) = invariant_all {
         let allowed = stage != Stage::Fragment || !language.since(0, 300);
         ensure!(allowed, at, "`#pragma STDGL invariant(all)` cannot be used in a fragment shader");
-        parser.defaults.all_invariant = true;
+        parser.unit.layout.modes |= Modes::ALL_INVARIANT;
         parser.unit.precise = true;
     }
     while parser.peek().kind != TokenKind::End {

@@ -67,7 +67,7 @@ impl Parser<'_> {
             if rank < reached && !anywhere && !layout_last && !after_centroid {
                 self.require(language::FREE_QUALIFIER_ORDER, "this order of qualifiers")?;
             }
-            if !anywhere {
+            if !anywhere && keyword != Keyword::Layout {
                 reached = rank;
             }
             let at = self.at();

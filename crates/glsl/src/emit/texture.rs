@@ -55,10 +55,8 @@ impl Emitter<'_> {
             operands[role as usize] = Some(self.numeric(operand));
         }
         let Type::Sampler(ty) = unit[call.sampler].ty else { return self.b.filled(result, 0.0) };
-        // Saying that the samples differ is always allowed.
-        let range = self
-            .slot_range(&self.program.reflection.samplers, ty, None)
-            .filter(|_| call.op != TextureOp::SamplesIdentical);
+
+        let range = self.slot_range(&self.program.reflection.samplers, ty, None);
         let Some(range) = range else { return self.b.filled(result, 0.0) };
         let kind = BindingKind::Sampler { program: self.program_index, first_slot: range.start, ty };
         let element = self.element_of(slot, &range);

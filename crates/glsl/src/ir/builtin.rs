@@ -158,7 +158,6 @@ pub enum TextureOp {
     QueryLod,
     QueryLevels,
     Samples,
-    SamplesIdentical,
 }
 
 /// What an argument of a texture function is for.

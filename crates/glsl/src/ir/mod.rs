@@ -313,6 +313,8 @@ bitflags::bitflags! {
 
         /// Uses a transform feedback qualifier.
         const CAPTURES = 1 << 6;
+        /// `#pragma STDGL invariant(all)`.
+        const ALL_INVARIANT = 1 << 7;
         const FRAG_COORD_CONVENTIONS = Self::ORIGIN_UPPER_LEFT.bits() | Self::PIXEL_CENTER_INTEGER.bits();
     }
 }

@@ -65,7 +65,7 @@ fn block_difference(ours: &Variable, theirs: &Variable, same_stage: bool) -> Opt
         variable.ty.innermost().fields().iter().map(describe).collect::<Vec<_>>()
     };
     [
-        (same_stage && (a.is_some() != b.is_some() || !in_buffer && a != b), "instance names"),
+        (a.is_some() != b.is_some() || !in_buffer && a != b, "instance names"),
         (ours.decor.packing != theirs.decor.packing, "packings"),
         (members(ours) != members(theirs), "member qualifiers"),
     ]

@@ -52,8 +52,9 @@ fn list_global(stage: Stage, global: &Global, found: &mut Vec<InterfaceVariable>
     let Some(block) = &variable.block else {
         // Only an array of a basic type keeps the dimension that counts vertices.
         let keeps_vertices = variable.builtin.is_none() && variable.ty.element().numeric().is_some();
+        let in_block = variable.builtin.is_some() && variable.per_vertex;
         return list(
-            variable.name.to_string(),
+            format!("{}{}", if in_block { "gl_PerVertex." } else { "" }, variable.name),
             if keeps_vertices { &variable.ty } else { variable.vertex_type() },
             &variable.decor,
             location,

@@ -2,7 +2,7 @@
 
 use super::{Global, LinkedStage, Result, check, leaves};
 use crate::api::{Limits, Options, Stage};
-use crate::ir::{Builtin, Decorations, Flags, Origin, Storage, Variable};
+use crate::ir::{Builtin, Decorations, Flags, Modes, Origin, Storage, Variable};
 use rustc_hash::FxHashMap;
 
 fn own_variables(stage: &LinkedStage, storage: Storage) -> impl Iterator<Item = &Global> + Clone {
@@ -43,7 +43,7 @@ pub fn check_pair(producer: &LinkedStage, consumer: &LinkedStage, separable: boo
             check!(!input.used || placed, "the {to} stage reads `{name}`, which is not an output of the {from} stage");
             continue;
         };
-        check_match(output, input, consumer)
+        check_match(output, input, producer, consumer)
             .map_err(|what| format!("`{name}` has different {what} in the {from} and {to} stages"))?;
         check!(
             !input.used || output.decor.stream.unwrap_or(0) == 0,
@@ -56,12 +56,20 @@ pub fn check_pair(producer: &LinkedStage, consumer: &LinkedStage, separable: boo
     check_builtins(producer, consumer)
 }
 
-fn check_match(output: &Variable, input: &Variable, consumer: &LinkedStage) -> std::result::Result<(), &'static str> {
+fn check_match(
+    output: &Variable,
+    input: &Variable,
+    producer: &LinkedStage,
+    consumer: &LinkedStage,
+) -> std::result::Result<(), &'static str> {
     let language = consumer.language;
     let compare = |a: &Decorations, b: &Decorations| {
         let differing = a.flags ^ b.flags;
         let interpolation = differing.intersects(Flags::FLAT | Flags::NOPERSPECTIVE) && !language.since(440, 0);
-        let invariance = differing.contains(Flags::INVARIANT) && !language.since(420, 300) && input.block.is_none();
+        let invariance = differing.contains(Flags::INVARIANT)
+            && !language.since(420, 300)
+            && input.block.is_none()
+            && !producer.layout.modes.contains(Modes::ALL_INVARIANT);
         [
             (differing.contains(Flags::PATCH), "`patch` qualifiers"),
             (interpolation, "interpolation"),
