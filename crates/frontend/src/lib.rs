@@ -24,6 +24,7 @@ pub mod draw;
 mod error;
 pub mod feedback;
 pub mod framebuffer;
+mod lock;
 pub mod object;
 pub mod pixel;
 pub mod program;

@@ -7,12 +7,11 @@ use std::cell::OnceCell;
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
-use parking_lot::{Mutex, MutexGuard};
-
 use crate::Dirty;
 use crate::backend::{Backend, Capabilities};
 use crate::buffer::Buffer;
 use crate::context::ContextId;
+use crate::lock::{Guard, Lock, User};
 use crate::object::{Garbage, Handle, Objects, Owned, Trash};
 use crate::program::ProgramObjects;
 use crate::sync::Syncs;
@@ -62,7 +61,7 @@ impl Shared {
 
 #[derive(Clone)]
 pub struct ShareGroup {
-    shared: Arc<Mutex<Shared>>,
+    shared: Arc<Lock<Shared>>,
     pub(crate) capabilities: Arc<Capabilities>,
 }
 
@@ -81,17 +80,22 @@ impl ShareGroup {
             trash,
             backend,
         };
-        Self { shared: Arc::new(Mutex::new(shared)), capabilities }
+        Self { shared: Arc::new(Lock::new(shared)), capabilities }
     }
 }
 
-type HeldLock<'a> = OnceCell<MutexGuard<'a, Shared>>;
+type HeldLock<'a> = OnceCell<Guard<'a, Shared>>;
+
+pub struct Membership {
+    group: ShareGroup,
+    user: User<Shared>,
+}
 
 self_cell::self_cell! {
     /// A context's way to [`Shared`]. The first use in a command takes the lock and the end of the command releases
     /// it, so a command that touches only private state takes none.
     pub struct SharedAccess {
-        owner: ShareGroup,
+        owner: Membership,
         #[not_covariant]
         dependent: HeldLock,
     }
@@ -99,11 +103,11 @@ self_cell::self_cell! {
 
 impl SharedAccess {
     pub(crate) fn to(group: &ShareGroup) -> Self {
-        Self::new(group.clone(), |_| OnceCell::new())
+        Self::new(Membership { group: group.clone(), user: group.shared.join() }, |_| OnceCell::new())
     }
 
     pub fn group(&self) -> &ShareGroup {
-        self.borrow_owner()
+        &self.borrow_owner().group
     }
 
     /// Lets other contexts in. Call it before waiting or working for long; the next use locks again.
@@ -124,9 +128,13 @@ impl Deref for SharedAccess {
 
     #[inline]
     fn deref(&self) -> &Shared {
-        self.with_dependent(|group, held| match held.get() {
+        self.with_dependent(|membership, held| match held.get() {
             Some(shared) => &**shared,
-            None => lock(group, held),
+            None => {
+                // This is `get_or_init`, which the standard library keeps out of line.
+                drop(held.set(membership.user.lock()));
+                &**held.get().expect("the lock was just taken")
+            }
         })
     }
 }
@@ -134,15 +142,11 @@ impl Deref for SharedAccess {
 impl DerefMut for SharedAccess {
     #[inline]
     fn deref_mut(&mut self) -> &mut Shared {
-        self.with_dependent_mut(|group, held| {
+        self.with_dependent_mut(|membership, held| {
             if held.get().is_none() {
-                *held = OnceCell::from(group.shared.lock());
+                *held = OnceCell::from(membership.user.lock());
             }
             &mut **held.get_mut().expect("the lock was just taken")
         })
     }
-}
-
-fn lock<'a, 'group>(group: &'group ShareGroup, held: &'a HeldLock<'group>) -> &'a Shared {
-    held.get_or_init(|| group.shared.lock())
 }

@@ -106,12 +106,12 @@ commands! {
     glUnmapNamedBuffer(gl, name) => gl.unmap_buffer(Named(name));
     glUnmapNamedBufferEXT(gl, name) => used(gl, name).and_then(|which| gl.unmap_buffer(which));
 
-    glGetBufferParameteriv(gl, target, name, out) => put(out, gl.get_buffer_parameter(bound(target)?, name)?);
-    glGetBufferParameteri64v(gl, target, name, out) => put(out, gl.get_buffer_parameter(bound(target)?, name)?);
-    glGetNamedBufferParameteriv(gl, buffer, name, out) => put(out, gl.get_buffer_parameter(Named(buffer), name)?);
-    glGetNamedBufferParameteri64v(gl, buffer, name, out) => put(out, gl.get_buffer_parameter(Named(buffer), name)?);
+    glGetBufferParameteriv(gl, target, name, out) => answer(out, &gl.get_buffer_parameter(bound(target)?, name));
+    glGetBufferParameteri64v(gl, target, name, out) => answer(out, &gl.get_buffer_parameter(bound(target)?, name));
+    glGetNamedBufferParameteriv(gl, buffer, name, out) => answer(out, &gl.get_buffer_parameter(Named(buffer), name));
+    glGetNamedBufferParameteri64v(gl, buffer, name, out) => answer(out, &gl.get_buffer_parameter(Named(buffer), name));
     glGetNamedBufferParameterivEXT(gl, buffer, name, out) =>
-        used(gl, buffer).and_then(|which| put(out, gl.get_buffer_parameter(which, name)?));
+        used(gl, buffer).and_then(|which| answer(out, &gl.get_buffer_parameter(which, name)));
     glGetBufferPointerv(gl, target, name, out) => store_address(out, gl.get_buffer_pointer(bound(target)?, name)?);
     glGetNamedBufferPointerv(gl, buffer, name, out) => store_address(out, gl.get_buffer_pointer(Named(buffer), name)?);
     glGetNamedBufferPointervEXT(gl, buffer, name, out) =>

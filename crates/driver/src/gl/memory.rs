@@ -114,6 +114,14 @@ pub unsafe fn put<T: Gettable>(pointer: *mut T, value: Value) -> GlResult {
     Ok(())
 }
 
+/// [`put`] for the commonest getters. Moving the value out of the result would be a third of their cost.
+#[inline(always)]
+pub unsafe fn answer<T: Gettable>(pointer: *mut T, result: &GlResult<Value>) -> GlResult {
+    // SAFETY: the contract of this module.
+    unsafe { put_at_most(pointer, usize::MAX, result.as_ref().map_err(|error| *error)?) };
+    Ok(())
+}
+
 /// Returns how many elements were written.
 #[inline]
 pub unsafe fn put_at_most<T: Gettable>(pointer: *mut T, room: usize, value: &Value) -> usize {

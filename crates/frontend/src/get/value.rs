@@ -1,28 +1,38 @@
 //! The value of a piece of state, and its conversion to the type that a getter returns.
 
-use smallvec::{SmallVec, smallvec};
-
-/// The variant decides how a getter of another type converts the value.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Value {
+/// How a getter of another type converts a value.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Kind {
     /// Also booleans and enums. They saturate in a narrower type.
-    Integers(SmallVec<[i64; 4]>),
+    Integer,
     /// Keeps its bits in a signed 32-bit type.
-    Bits(u32),
+    Bits,
     /// Rounded to the nearest integer.
-    Floats(SmallVec<[f64; 4]>),
+    Float,
     /// Colours, normals and depths: -1..1 maps to the whole range of a 32-bit integer.
-    Normalized(SmallVec<[f64; 4]>),
+    Normalized,
 }
+
+/// Any number of elements, each the bits of an `i64` or of an `f64`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Value {
+    kind: Kind,
+    count: u32,
+    first: [u64; INLINE],
+    /// Only matrices and lists have more.
+    rest: Option<Box<[u64]>>,
+}
+
+const INLINE: usize = 4;
 
 #[inline]
 pub fn int(value: impl TryInto<i64>) -> Value {
-    Value::Integers(SmallVec::from_buf_and_len([value.try_into().unwrap_or(i64::MAX), 0, 0, 0], 1))
+    ints([value.try_into().unwrap_or(i64::MAX)])
 }
 
 #[inline]
 pub fn ints<T: Into<i64>>(values: impl IntoIterator<Item = T>) -> Value {
-    Value::Integers(values.into_iter().map(Into::into).collect())
+    Value::new(Kind::Integer, values.into_iter().map(|value| value.into().cast_unsigned()))
 }
 
 #[inline]
@@ -37,39 +47,52 @@ pub fn enumerant(value: impl Into<u32>) -> Value {
 
 #[inline]
 pub fn bits(value: u32) -> Value {
-    Value::Bits(value)
+    Value::new(Kind::Bits, [value.into()].into_iter())
 }
 
+#[inline]
 pub fn float(value: impl Into<f64>) -> Value {
-    Value::Floats(smallvec![value.into()])
+    floats([value])
 }
 
+#[inline]
 pub fn floats<T: Into<f64>>(values: impl IntoIterator<Item = T>) -> Value {
-    Value::Floats(values.into_iter().map(Into::into).collect())
+    Value::new(Kind::Float, values.into_iter().map(|value| value.into().to_bits()))
 }
 
+#[inline]
 pub fn normalized<T: Into<f64>>(values: impl IntoIterator<Item = T>) -> Value {
-    Value::Normalized(values.into_iter().map(Into::into).collect())
+    Value::new(Kind::Normalized, values.into_iter().map(|value| value.into().to_bits()))
 }
 
 impl Value {
     #[inline]
-    pub fn count(&self) -> usize {
-        match self {
-            Self::Integers(values) => values.len(),
-            Self::Bits(_) => 1,
-            Self::Floats(values) | Self::Normalized(values) => values.len(),
+    fn new(kind: Kind, mut words: impl Iterator<Item = u64>) -> Self {
+        let mut value = Self { kind, count: 0, first: [0; INLINE], rest: None };
+        for (slot, word) in value.first.iter_mut().zip(&mut words) {
+            *slot = word;
+            value.count += 1;
         }
+        if let Some(next) = words.next() {
+            value.count += value.rest.insert([next].into_iter().chain(words).collect()).len() as u32;
+        }
+        value
+    }
+
+    #[inline]
+    pub fn count(&self) -> usize {
+        self.count as usize
     }
 
     /// The conversion that all getters share.
     #[inline]
     pub fn element<T: Gettable>(&self, index: usize) -> T {
-        match self {
-            Self::Integers(values) => T::from_integer(values[index]),
-            Self::Bits(value) => T::from_bits(*value),
-            Self::Floats(values) => T::from_float(values[index]),
-            Self::Normalized(values) => T::from_normalized(values[index]),
+        let word = *self.first.get(index).unwrap_or_else(|| &self.rest.as_deref().unwrap_or_default()[index - INLINE]);
+        match self.kind {
+            Kind::Integer => T::from_integer(word.cast_signed()),
+            Kind::Bits => T::from_bits(word as u32),
+            Kind::Float => T::from_float(f64::from_bits(word)),
+            Kind::Normalized => T::from_normalized(f64::from_bits(word)),
         }
     }
 }
@@ -106,8 +129,10 @@ macro_rules! gettable {
                 value.try_into().unwrap_or(if value < 0 { Self::MIN } else { Self::MAX })
             }
 
+            #[inline]
             fn from_float(value: f64) -> Self {
-                value.round() as Self
+                // Unlike `round`, this is not a call into the C library.
+                (value + 0.5f64.copysign(value)) as Self
             }
 
             fn from_bits(value: u32) -> Self {

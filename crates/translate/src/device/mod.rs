@@ -43,6 +43,14 @@ pub struct Device {
     pub(crate) instance: Arc<Instance>,
 }
 
+/// lavapipe allocates tens of kilobytes for each change of fragment state, and frees them all at the end of the pass.
+/// glibc then returns the pages to the kernel, and faulting them in again is three quarters of the cost of such a
+/// change. It stops doing so once it has seen a large block freed, as it would in any program that has loaded a large
+/// file. The block is never touched, so it takes no memory.
+fn warm_up_malloc() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(31 << 20)));
+}
+
 impl Device {
     pub fn new(instance: &Arc<Instance>, adapter: &Adapter) -> Result<Arc<Self>, InitError> {
         let queues =
@@ -54,6 +62,9 @@ impl Device {
             unsafe { instance.raw.create_device(adapter.physical, &info.push_next(features), None) }
         });
         let raw = created.map_err(|result| InitError::Failed("open the device", result))?;
+        if adapter.kind == AdapterKind::Cpu {
+            warm_up_malloc();
+        }
         let loader = &instance.raw;
         Ok(Arc::new(Self {
             functions: Functions {

@@ -81,24 +81,6 @@ fn target_blend(device: &Device, state: &BlendTarget, attachment: Attachment, ou
     }
 }
 
-fn blend_key(
-    device: &Device,
-    render: &RenderState,
-    targets: &RenderTargets,
-    outputs: &[Option<Scalar>; 8],
-) -> BlendKey {
-    let mut key = BlendKey::default();
-    for (index, attachment) in targets.colors.iter().enumerate() {
-        if let &Some(attachment) = attachment {
-            key.targets[index] = target_blend(device, &render.blend.targets[index], attachment, outputs[index]);
-        }
-    }
-    if render.blend.logic_op_enabled && device.capabilities().has(DeviceFeatures::LOGIC_OP) {
-        key.logic_op = Some(vk::LogicOp::from_raw(render.blend.logic_op as i32));
-    }
-    key
-}
-
 fn describe_targets(key: &mut OutputKey, targets: &RenderTargets) {
     let format =
         |attachment: Option<Attachment>| attachment.map_or(vk::Format::UNDEFINED, |it| vulkan_format(it.format));
@@ -169,6 +151,27 @@ impl Recorder {
         changed
     }
 
+    #[inline]
+    fn derive_blend(&mut self, render: &RenderState, outputs: &[Option<Scalar>; 8]) {
+        let has_logic_op = render.blend.logic_op_enabled && self.device.capabilities().has(DeviceFeatures::LOGIC_OP);
+        let logic_op = has_logic_op.then(|| vk::LogicOp::from_raw(render.blend.logic_op as i32));
+        let dynamic = self.device.dynamic.output;
+        if dynamic {
+            self.record_logic_op(logic_op);
+        } else {
+            self.drawing.output.blend = BlendKey { logic_op, ..BlendKey::default() };
+        }
+        for (index, state) in render.blend.targets.iter().enumerate().take(self.drawing.output.color_count.max(1)) {
+            let attachment = self.pass.targets.colors[index];
+            let target = attachment.map(|it| target_blend(&self.device, state, it, outputs[index])).unwrap_or_default();
+            if dynamic {
+                self.record_target_blend(index, target);
+            } else {
+                self.drawing.output.blend.targets[index] = target;
+            }
+        }
+    }
+
     fn derive_output(&mut self, render: &RenderState, outputs: &[Option<Scalar>; 8]) {
         let dirty = self.drawing.dirty;
         let mut changed = dirty.contains(Dirty::FRAMEBUFFER);
@@ -179,12 +182,8 @@ impl Recorder {
             changed |= self.derive_multisample(render, outputs);
         }
         if dirty.intersects(Dirty::FRAMEBUFFER | Dirty::BLEND) {
-            let blend = blend_key(&self.device, render, &self.pass.targets, outputs);
-            if self.device.dynamic.output {
-                self.record_blend_group(&blend);
-            } else {
-                (self.drawing.output.blend, changed) = (blend, true);
-            }
+            self.derive_blend(render, outputs);
+            changed |= !self.device.dynamic.output;
         }
         if changed {
             self.pipelines.outputs.update(&mut self.drawing.id.output, &self.drawing.output);

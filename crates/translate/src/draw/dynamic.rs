@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use crate::device::on;
 use crate::framebuffer::vulkan_rect;
-use crate::program::{BlendKey, CoverageKey, RasterKey};
+use crate::program::{CoverageKey, RasterKey, TargetBlend};
 use crate::recorder::Recorder;
 
 pub(super) const DYNAMIC_STATE: Dirty = Dirty::FRAMEBUFFER
@@ -45,9 +45,9 @@ pub(super) struct Recorded {
     raster: Option<RasterKey>,
     coverage: Option<(CoverageKey, u32)>,
     logic_op: Option<Option<vk::LogicOp>>,
-    blend_enables: Option<([vk::Bool32; MAX_DRAW_BUFFERS], usize)>,
-    blend_equations: Option<([([vk::BlendFactor; 4], [vk::BlendOp; 2]); MAX_DRAW_BUFFERS], usize)>,
-    write_masks: Option<([vk::ColorComponentFlags; MAX_DRAW_BUFFERS], usize)>,
+    blend_enables: [Option<bool>; MAX_DRAW_BUFFERS],
+    blend_equations: [Option<([vk::BlendFactor; 4], [vk::BlendOp; 2])>; MAX_DRAW_BUFFERS],
+    write_masks: [Option<vk::ColorComponentFlags>; MAX_DRAW_BUFFERS],
 }
 
 /// Notes `value` as recorded, and returns whether it differs from what was.
@@ -195,30 +195,34 @@ impl Recorder {
         }
     }
 
-    pub(super) fn record_blend_group(&mut self, key: &BlendKey) {
-        if is_new(&mut self.drawing.recorded.logic_op, &key.logic_op) {
-            record!(self, dynamic3.cmd_set_logic_op_enable_ext(key.logic_op.is_some().into()));
-            record!(self, dynamic2.cmd_set_logic_op_ext(key.logic_op.unwrap_or_default()));
+    #[inline]
+    pub(super) fn record_logic_op(&mut self, operation: Option<vk::LogicOp>) {
+        if is_new(&mut self.drawing.recorded.logic_op, &operation) {
+            record!(self, dynamic3.cmd_set_logic_op_enable_ext(operation.is_some().into()));
+            record!(self, dynamic2.cmd_set_logic_op_ext(operation.unwrap_or_default()));
         }
-        let count = self.drawing.output.color_count.max(1);
-        set!(self.blend_enables = (key.targets.map(|target| target.enabled.into()), count)
-            => dynamic3.cmd_set_color_blend_enable_ext(0, count as u32, blend_enables.0.as_ptr()));
-        set!(self.write_masks = (key.targets.map(|target| target.write_mask), count)
-            => dynamic3.cmd_set_color_write_mask_ext(0, count as u32, write_masks.0.as_ptr()));
-        // While nothing blends, any equations will do.
-        let recorded = &self.drawing.recorded.blend_equations;
-        if key.targets.iter().all(|target| !target.enabled) && recorded.is_some_and(|(_, known)| known == count) {
-            return;
+    }
+
+    #[inline]
+    pub(super) fn record_target_blend(&mut self, index: usize, target: TargetBlend) {
+        if is_new(&mut self.drawing.recorded.blend_enables[index], &target.enabled) {
+            record!(self, dynamic3.cmd_set_color_blend_enable_ext(index as u32, 1, &target.enabled.into()));
         }
-        let equation = |([a, b, c, d], [color, alpha]): ([_; 4], [_; 2])| vk::ColorBlendEquationEXT {
-            src_color_blend_factor: a,
-            dst_color_blend_factor: b,
-            color_blend_op: color,
-            src_alpha_blend_factor: c,
-            dst_alpha_blend_factor: d,
-            alpha_blend_op: alpha,
-        };
-        set!(self.blend_equations = (key.targets.map(|target| (target.factors, target.operations)), count)
-            => dynamic3.cmd_set_color_blend_equation_ext(0, count as u32, blend_equations.0.map(equation).as_ptr()));
+        if is_new(&mut self.drawing.recorded.write_masks[index], &target.write_mask) {
+            record!(self, dynamic3.cmd_set_color_write_mask_ext(index as u32, 1, &target.write_mask));
+        }
+        // While blending is off, any equation will do.
+        let recorded = &mut self.drawing.recorded.blend_equations[index];
+        if (target.enabled || recorded.is_none()) && is_new(recorded, &(target.factors, target.operations)) {
+            let equation = vk::ColorBlendEquationEXT {
+                src_color_blend_factor: target.factors[0],
+                dst_color_blend_factor: target.factors[1],
+                color_blend_op: target.operations[0],
+                src_alpha_blend_factor: target.factors[2],
+                dst_alpha_blend_factor: target.factors[3],
+                alpha_blend_op: target.operations[1],
+            };
+            record!(self, dynamic3.cmd_set_color_blend_equation_ext(index as u32, 1, &equation));
+        }
     }
 }
