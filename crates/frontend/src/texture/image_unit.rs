@@ -98,7 +98,8 @@ impl Context {
         // A declared format that differs from the unit's gives undefined results, and the device needs the former.
         let format =
             declared.and_then(|declared| InternalFormat::find(declared as u32)).unwrap_or(unit.format).storage[0];
-        let Some(reference) = unit.texture.as_ref().filter(|_| format.class() == class_of(ty.scalar)) else {
+        let suits = format.class() == class_of(ty.scalar) && format.block() == unit.format.storage[0].block();
+        let Some(reference) = unit.texture.as_ref().filter(|_| suits) else {
             return Ok(Descriptor::Null);
         };
         let (texture, wanted) = (self.texture(reference), Target::of(ty));
