@@ -12,6 +12,7 @@ use crate::features::{CommandSet, Features, Limits, highest_version};
 use crate::feedback::FeedbackState;
 use crate::framebuffer::FramebufferState;
 use crate::get::Strings;
+use crate::legacy::LegacyState;
 use crate::pixel::PixelState;
 use crate::program::ProgramState;
 use crate::query::QueryState;
@@ -79,6 +80,7 @@ pub struct Context {
     pub feedback: FeedbackState,
     pub framebuffers: FramebufferState,
     pub hints: Hints,
+    pub(crate) legacy: LegacyState,
     pub pixels: PixelState,
     pub programs: ProgramState,
     pub queries: QueryState,
@@ -130,6 +132,7 @@ impl Context {
             feedback: FeedbackState::default(),
             framebuffers: FramebufferState::new(&features),
             hints: Hints::default(),
+            legacy: LegacyState::new(&features, &offered, &limits, capabilities.limits.point_size[1]),
             pixels: PixelState::default(),
             programs: ProgramState::new(&features, &limits, request),
             queries: QueryState::default(),
@@ -175,6 +178,9 @@ impl Context {
     pub fn refusal(&self) -> GlError {
         match self.lost {
             Some(_) => context_lost("the context is lost"),
+            None if self.legacy.immediate.is_inside() => {
+                invalid_operation("the command cannot come between glBegin and glEnd")
+            }
             None => invalid_operation("this context does not offer the command"),
         }
     }

@@ -25,6 +25,7 @@ mod error;
 pub mod feedback;
 pub mod framebuffer;
 mod lock;
+pub mod legacy;
 pub mod object;
 pub mod pixel;
 pub mod program;

@@ -12,6 +12,7 @@ use crate::backend::{Backend, Capabilities};
 use crate::buffer::Buffer;
 use crate::context::ContextId;
 use crate::lock::{Guard, Lock, User};
+use crate::legacy::LegacyObjects;
 use crate::object::{Garbage, Handle, Objects, Owned, Trash};
 use crate::program::ProgramObjects;
 use crate::sync::Syncs;
@@ -23,6 +24,7 @@ pub struct Shared {
     pub(crate) mapped_buffers: u32,
     pub textures: TextureObjects,
     pub programs: ProgramObjects,
+    pub(crate) legacy: LegacyObjects,
     pub(crate) syncs: Syncs,
     /// Changes to shared objects, which the next draw of any context must act on.
     pub dirty: Dirty,
@@ -74,6 +76,7 @@ impl ShareGroup {
             mapped_buffers: 0,
             textures: TextureObjects::new(&trash),
             programs: ProgramObjects::new(&trash),
+            legacy: LegacyObjects::default(),
             syncs: Syncs::default(),
             dirty: Dirty::empty(),
             last_drawer: None,

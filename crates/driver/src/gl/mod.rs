@@ -13,6 +13,7 @@ mod feedback;
 mod framebuffer;
 mod get;
 mod image_arguments;
+mod legacy;
 mod pixel;
 mod program;
 mod query;
@@ -46,6 +47,11 @@ const TOPICS: &[&[Implementation]] = &[
     feedback::COMMANDS,
     framebuffer::COMMANDS,
     get::COMMANDS,
+    legacy::array::COMMANDS,
+    legacy::fixed_point::COMMANDS,
+    legacy::immediate::COMMANDS,
+    legacy::matrix::COMMANDS,
+    legacy::parameter::COMMANDS,
     pixel::COMMANDS,
     program::COMMANDS,
     query::COMMANDS,

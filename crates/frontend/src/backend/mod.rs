@@ -119,6 +119,7 @@ pub enum Statistic {
 pub trait BufferBackend {
     fn create_buffer(&mut self, size: u64, usage: BufferUse) -> GlResult<BufferHandle>;
     fn destroy_buffer(&mut self, buffer: BufferHandle);
+    fn buffer_size(&self, buffer: BufferHandle) -> u64;
     /// Forgets the contents, so that the next write need not wait or copy.
     fn invalidate_buffer(&mut self, buffer: BufferHandle) -> GlResult;
     fn write_buffer(&mut self, buffer: BufferHandle, offset: u64, data: &[u8]) -> GlResult;

@@ -17,7 +17,7 @@ pub(super) fn widen(bytes: &[u8], kind: IndexType, restart: Option<u32>, out: &m
 }
 
 /// The vertices of each primitive of a list; `None` for a topology that a restart index can be part of.
-pub(super) fn list_size(topology: Topology, patch_vertices: u32) -> Option<usize> {
+pub(crate) fn list_size(topology: Topology, patch_vertices: u32) -> Option<usize> {
     match topology {
         Topology::Points => Some(1),
         Topology::Lines => Some(2),
@@ -32,7 +32,7 @@ pub(super) fn list_size(topology: Topology, patch_vertices: u32) -> Option<usize
 /// Writes the indices of a topology that Vulkan has, in which only strips and fans restart.
 ///
 /// Each triangle of a quad or a polygon has that primitive's provoking vertex as its own.
-pub(super) fn rewrite(
+pub(crate) fn rewrite(
     mode: Mode,
     provoking: ProvokingVertex,
     patch_vertices: u32,

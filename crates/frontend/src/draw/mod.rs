@@ -13,16 +13,20 @@ mod pipeline;
 mod repack;
 mod resolve;
 mod resources;
+mod supplied;
 mod uniforms;
 mod variant;
 mod vertices;
 
 pub use direct::Elements;
 use galena_glsl::Variant;
+pub(crate) use indices::{list_size, rewrite as rewrite_indices};
 pub use indirect::Commands;
+pub(crate) use mode::Class;
 pub use mode::Mode;
-use mode::{Class, Modes};
+use mode::Modes;
 pub(crate) use pipeline::PipelineCache;
+pub(crate) use supplied::{Cell, Column, Columns, Feed};
 
 use crate::Dirty;
 use crate::backend::Bindings;
@@ -42,6 +46,8 @@ pub(crate) struct DrawCache {
     modes: Modes,
     /// What the mode of the last draw was made of.
     class: Class,
+    feed: Feed,
+    supplied: supplied::Supplied,
     /// The vertex inputs that each draw must copy.
     repacked: Vec<repack::Repacked>,
     parameters: uniforms::DrawParameters,

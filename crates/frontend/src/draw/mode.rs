@@ -27,7 +27,7 @@ gl_enum! {
 
 /// What primitives are made of.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Class {
+pub(crate) enum Class {
     Points,
     Lines,
     #[default]
@@ -37,7 +37,7 @@ pub(super) enum Class {
 impl Mode {
     /// `None` for a mode that Vulkan lacks.
     #[inline]
-    pub(super) fn topology(self) -> Option<Topology> {
+    pub(crate) fn topology(self) -> Option<Topology> {
         Some(match self {
             Self::Points => Topology::Points,
             Self::Lines => Topology::Lines,
@@ -55,7 +55,7 @@ impl Mode {
     }
 
     #[inline]
-    pub(super) fn class(self) -> Class {
+    pub(crate) fn class(self) -> Class {
         match self {
             Self::Points => Class::Points,
             Self::Lines | Self::LineLoop | Self::LineStrip | Self::LinesAdjacency | Self::LineStripAdjacency => {

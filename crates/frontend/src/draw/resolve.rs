@@ -2,8 +2,8 @@
 
 use galena_glsl::Stage;
 
-use super::Mode;
 use super::pipeline::{ProgramSet, Selection};
+use super::{Feed, Mode};
 use crate::backend::{DrawCall, DrawState};
 use crate::vertex::NO_ARRAY_BOUND;
 use crate::*;
@@ -32,7 +32,15 @@ impl Context {
     /// Makes every check that all draws share. Returns whether there is anything to draw with.
     #[inline]
     pub fn prepare_draw(&mut self, mode: Mode) -> GlResult<bool> {
+        self.prepare_fed_draw(mode, Feed::Arrays)
+    }
+
+    #[inline]
+    pub(super) fn prepare_fed_draw(&mut self, mode: Mode, feed: Feed) -> GlResult<bool> {
         self.features.check(mode)?;
+        if self.draw.feed != feed {
+            self.change_feed(feed);
+        }
         self.gather_dirty();
         if self.draw.class != mode.class() {
             self.draw.class = mode.class();
@@ -41,7 +49,7 @@ impl Context {
         if !self.dirty.is_empty() {
             self.resolve_dirty_state()?;
         }
-        if self.shared.mapped_buffers > 0 {
+        if self.shared.mapped_buffers > 0 && feed == Feed::Arrays {
             self.ensure_nothing_mapped()?;
         }
         ensure(
@@ -82,6 +90,9 @@ impl Context {
                 *dirty |= Dirty::TEXTURES;
             }
         }
+        if self.legacy.offered && self.legacy_stages_are_stale(*dirty) && self.resolve_legacy_stages()? {
+            *dirty |= Dirty::PROGRAM;
+        }
         if dirty.contains(Dirty::PROGRAM) {
             self.draw.selection = self.graphics_programs()?.map(|set| self.select_pipeline(set)).transpose()?;
             *dirty |= PER_EXECUTABLE | Dirty::VARIANT;
@@ -102,11 +113,24 @@ impl Context {
         outcome
     }
 
+    #[inline]
+    fn legacy_stages_are_stale(&self, dirty: Dirty) -> bool {
+        // In ES 1 an array can give the size of points.
+        let arrays = if self.features.is_es() { Dirty::VERTEX_ARRAY } else { Dirty::empty() };
+        let keyed = Dirty::VARIANT | Dirty::TEXTURES | Dirty::FRAMEBUFFER | Dirty::RASTER | arrays;
+        dirty.contains(Dirty::PROGRAM) || self.legacy.stages.in_use() && dirty.intersects(keyed)
+    }
+
     /// `None` if the programs in use cannot draw, which GL makes undefined rather than an error.
     fn graphics_programs(&mut self) -> GlResult<Option<ProgramSet>> {
         let mut set = ProgramSet::default();
         for stage in [Stage::Vertex, Stage::TessControl, Stage::TessEvaluation, Stage::Geometry, Stage::Fragment] {
-            if let Some(program) = self.stage_program(stage) {
+            let stand_in = match stage {
+                Stage::Vertex => self.legacy.stages.vertex.as_ref(),
+                Stage::Fragment => self.legacy.stages.fragment.as_ref(),
+                _ => None,
+            };
+            if let Some(program) = stand_in.or_else(|| self.stage_program(stage)) {
                 set.add(stage, program);
             }
         }

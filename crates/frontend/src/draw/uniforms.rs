@@ -41,9 +41,7 @@ impl Context {
             }
             StateVar::NumSamples => [targets.samples.max(1); 4],
             StateVar::FramebufferHeight => floats([targets.size[1] as f32; 4]),
-            StateVar::PointSize => {
-                floats([raster.point_size, 0.0, self.capabilities.limits.point_size[1], raster.point_fade_threshold])
-            }
+
             StateVar::PointCoordFlip => floats([f32::from(raster.point_origin == Origin::UpperLeft); 4]),
             StateVar::DrawIsIndexed => [self.draw.parameters.indexed.into(); 4],
             StateVar::DrawIdBase => [self.draw.parameters.id; 4],
@@ -51,7 +49,7 @@ impl Context {
             StateVar::DefaultOuterLevels => floats(raster.outer_levels),
             StateVar::DefaultInnerLevels => floats([raster.inner_levels[0], raster.inner_levels[1], 0.0, 0.0]),
             StateVar::Constant(words) => words,
-            _ => return bytes.fill(0),
+            _ => return self.write_legacy_state(variable, bytes),
         };
         bytes.copy_from_slice(bytemuck::bytes_of(&words));
     }

@@ -10,16 +10,27 @@ use crate::backend::DeviceFeatures;
 use crate::state::{ClipDepth, PolygonMode};
 
 impl Context {
+    #[inline]
+    fn becomes_points(&self, class: Class) -> bool {
+        match class {
+            Class::Points => true,
+            Class::Lines => false,
+            Class::Triangles => self.render.raster.polygon_mode() == PolygonMode::Point,
+        }
+    }
+
+    /// Whether the draw being resolved makes points, if no shader changes its primitives.
+    pub(crate) fn draws_points(&self) -> bool {
+        self.becomes_points(self.draw.class)
+    }
+
     /// Sets every field but `fetch` and `samplers`, which come of resolving vertices and textures.
     #[inline]
     pub(super) fn fit_variant(&self, outline: &Outline, variant: &mut Variant) {
         let (code, raster, targets) = (&outline.code, &self.render.raster, &self.draw.bindings.targets);
         let multisampled = self.render.multisample.applies(targets.samples);
-        let points = match outline.flow.output(self.draw.class) {
-            Class::Points => true,
-            Class::Lines => false,
-            Class::Triangles => raster.polygon_mode() == PolygonMode::Point,
-        };
+        let class = outline.flow.output(self.draw.class);
+        let points = self.becomes_points(class);
         variant.fixed_point_size = points
             && match code.uses.contains(Uses::POINT_SIZE) {
                 true => !raster.program_point_size && !self.features.is_es(),
@@ -40,5 +51,8 @@ impl Context {
         };
         variant.patch_vertices =
             if outline.generates_control { raster.patch_vertices as u8 } else { Variant::default().patch_vertices };
+        if self.legacy.offered {
+            self.fit_legacy_variant((code, targets), (class, points), variant);
+        }
     }
 }

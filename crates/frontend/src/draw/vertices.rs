@@ -69,7 +69,7 @@ fn as_floats(format: VertexFormat) -> VertexFormat {
 
 impl Context {
     #[inline]
-    fn constant_input(&self, input: VertexInput) -> (VertexLayout, VertexSource) {
+    pub(super) fn constant_input(&self, input: VertexInput) -> (VertexLayout, VertexSource) {
         let format = if input.scalar == Scalar::Float { VertexFormat::VEC4 } else { integers(input.scalar, 4) };
         let slot = if input.slot == slot::POSITION { 0 } else { input.slot };
         let words = self.vertex.current[usize::from(slot)].words(input.half.unwrap_or(0));
@@ -122,6 +122,9 @@ impl Context {
             return false;
         }
         *dirty |= Dirty::VERTEX_ARRAY;
+        if self.draw.feed != super::Feed::Arrays {
+            return self.resolve_supplied_vertices(compiled, dirty);
+        }
         let array = self.vertex.array();
         let mut fetch = [Fetch::Native; slot::COUNT];
         let mut converts = false;

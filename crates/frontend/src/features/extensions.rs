@@ -62,6 +62,24 @@ fn can(device: &Capabilities, formats: &[Format], uses: FormatUses) -> bool {
 // In order of the version that took each in, so that programs which copy only the start of the list see the old ones.
 table! {
     // GL 1.2 to 2.1
+    ARB_multitexture: compat;
+    ARB_texture_env_add: compat;
+    ARB_texture_env_combine: compat;
+    ARB_texture_env_crossbar: compat;
+    ARB_texture_env_dot3: compat;
+    ARB_transpose_matrix: compat;
+    ARB_point_parameters: compat;
+    ARB_point_sprite: compat;
+    EXT_fog_coord: compat;
+    EXT_point_parameters: compat;
+    EXT_rescale_normal: compat;
+    EXT_secondary_color: compat;
+    EXT_separate_specular_color: compat;
+    EXT_texture_env_add: compat;
+    EXT_texture_env_combine: compat;
+    EXT_vertex_array: compat;
+    NV_texgen_reflection: compat;
+    EXT_texture_lod_bias: fixed;
     ARB_multisample: compat;
     ARB_texture_border_clamp: compat;
     ARB_texture_compression: compat;
@@ -424,4 +442,16 @@ table! {
     NV_shader_noperspective_interpolation: es(3, 0);
 
     // In no version: fixed function
+    ATI_texture_env_combine3: compat;
+    EXT_texture_env_dot3: compat;
+    NV_fog_distance: compat;
+    NV_light_max_exponent: compat;
+    NV_primitive_restart: compat;
+    NV_texture_env_combine4: compat;
+    OES_point_size_array: es1;
+    OES_point_sprite: es1;
+    OES_query_matrix: es1;
+    OES_single_precision: es1;
+    OES_texture_cube_map: es1;
+    OES_texture_env_crossbar: es1;
 }

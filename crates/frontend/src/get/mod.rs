@@ -21,6 +21,8 @@ const TOPICS: &[&[Row]] = &[
     debug::state::ROWS,
     feedback::state::ROWS,
     framebuffer::state::ROWS,
+    legacy::state::ROWS,
+    legacy::array::state::ROWS,
     pixel::state::ROWS,
     program::state::ROWS,
     query::state::ROWS,
@@ -96,7 +98,7 @@ impl Context {
         match name {
             gl::DEBUG_CALLBACK_FUNCTION => Ok(self.debug.callback.function),
             gl::DEBUG_CALLBACK_USER_PARAM => Ok(self.debug.callback.user_parameter),
-            _ => Err(UNKNOWN_PARAMETER),
+            _ => self.get_legacy_pointer(name),
         }
     }
 }

@@ -3,9 +3,9 @@
 /// How a getter of another type converts a value.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Kind {
-    /// Also booleans and enums. They saturate in a narrower type.
+    /// Also booleans. They saturate in a narrower type.
     Integer,
-    /// Keeps its bits in a signed 32-bit type.
+    /// An enum or a mask, which keeps its bits in a signed 32-bit type.
     Bits,
     /// Rounded to the nearest integer.
     Float,
@@ -42,7 +42,7 @@ pub fn boolean(value: bool) -> Value {
 
 #[inline]
 pub fn enumerant(value: impl Into<u32>) -> Value {
-    int(value.into())
+    bits(value.into())
 }
 
 #[inline]

@@ -157,7 +157,7 @@ impl Context {
             gl::POINT_SPRITE_COORD_ORIGIN if !self.features.is_es() => {
                 self.change(|render| &mut render.raster.point_origin, arg(values[0] as u32)?, Dirty::STATE_UNIFORMS)
             }
-            _ => Err(UNKNOWN_PARAMETER),
+            _ => self.legacy_point_parameter(name, values),
         }
     }
 

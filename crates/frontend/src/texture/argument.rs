@@ -47,7 +47,7 @@ impl Argument<'_> {
         self.element(0).unwrap_or_default().round() as i32
     }
 
-    pub(super) fn enumerant(self) -> u32 {
+    pub(crate) fn enumerant(self) -> u32 {
         self.integer() as u32
     }
 
@@ -57,12 +57,21 @@ impl Argument<'_> {
         Ok(self.enumerant() == yes)
     }
 
-    pub(super) fn float(self) -> f32 {
+    pub(crate) fn float(self) -> f32 {
         (self.element(0).unwrap_or_default() * self.scale()) as f32
     }
 
     pub(super) fn integers(self) -> GlResult<[i32; 4]> {
         Ok(self.four()?.map(|value| (value * self.scale()).round() as i32))
+    }
+
+    pub(crate) fn floats<const N: usize>(self) -> GlResult<[f32; N]> {
+        ensure(self.element(N - 1).is_some(), invalid_enum("the parameter takes several values"))?;
+        Ok(std::array::from_fn(|index| (self.element(index).unwrap_or_default() * self.scale()) as f32))
+    }
+
+    pub(crate) fn rgba(self) -> GlResult<[f32; 4]> {
+        Ok(self.color()?.map(f32::from_bits))
     }
 
     /// The bits of a border colour.

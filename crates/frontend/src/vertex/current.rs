@@ -24,12 +24,21 @@ impl CurrentValue {
     }
 
     /// The bits that a shader fetches. Only doubles have a second half.
+    #[inline]
     pub fn words(&self, half: u8) -> [u32; 4] {
         match *self {
             Self::Float(values) => values.map(f32::to_bits),
             Self::Int(values) => values.map(i32::cast_unsigned),
             Self::Uint(values) => values,
             Self::Double(values) => bytemuck::cast::<_, [[u32; 4]; 2]>(values)[usize::from(half)],
+        }
+    }
+
+    #[inline]
+    pub fn to_floats(self) -> [f32; 4] {
+        match self {
+            Self::Float(values) => values,
+            _ => self.to_doubles().map(|value| value as f32),
         }
     }
 
@@ -74,6 +83,11 @@ impl Context {
     pub fn set_current(&mut self, slot: u8, value: CurrentValue) -> GlResult {
         self.vertex.current[usize::from(slot)] = value;
         self.dirty |= Dirty::CURRENT_ATTRIBUTES;
+        match slot {
+            0 => self.legacy.immediate.add_vertex(&self.vertex.current),
+            slot::COLOR => self.track_color(),
+            _ => {}
+        }
         Ok(())
     }
 }

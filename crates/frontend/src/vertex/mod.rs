@@ -9,7 +9,7 @@ pub(crate) mod state;
 
 pub use current::CurrentValue;
 pub use format::{FormatArguments, attribute_format};
-use galena_glsl::slot;
+pub use galena_glsl::slot;
 pub use specify::WhichArray;
 
 use crate::backend::VertexFormat;

@@ -144,8 +144,11 @@ impl Emitter<'_> {
             distances.push(match &own {
                 Some(own) => own[usize::from(plane)],
                 None => {
-                    let vertex = self.written(Builtin::ClipVertex).map_or(position, |values| values[0]);
-                    let plane = self.state(StateVar::ClipPlane(plane), VEC4);
+                    let (vertex, plane) = match self.written(Builtin::ClipVertex) {
+                        Some(values) => (values[0], StateVar::ClipPlane(plane)),
+                        None => (position, StateVar::ProjectedClipPlane(plane)),
+                    };
+                    let plane = self.state(plane, VEC4);
                     self.b.dot(vertex, plane)
                 }
             });

@@ -209,6 +209,10 @@ impl BufferBackend for Recorder {
         self.keep_budget()
     }
 
+    fn buffer_size(&self, buffer: BufferHandle) -> u64 {
+        self.buffers[buffer].size
+    }
+
     fn stream(&mut self, size: usize, alignment: u32) -> GlResult<(BufferSlice, &mut [u8])> {
         let (slice, memory) = self.stream_vertices(size as u64, alignment.into())?;
         // SAFETY: no command uses these bytes yet, and the chunk stays allocated while `self` is borrowed.

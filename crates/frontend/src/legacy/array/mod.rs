@@ -1,0 +1,172 @@
+//! The vertex arrays of fixed function. They are slots of the vertex array object like any other.
+
+mod interleaved;
+pub(crate) mod state;
+
+use galena_glsl::slot;
+
+use super::TEXTURE_UNITS;
+use crate::backend::ComponentType::{self, *};
+use crate::backend::VertexFormat;
+use crate::features::Features;
+use crate::get::{Value, enumerant, int};
+use crate::object::name_of;
+use crate::vertex::{FormatArguments, VertexArray, WhichArray, attribute_format};
+use crate::*;
+
+gl_enum! {
+    /// In the order of their slots.
+    pub enum ArrayKind {
+        Vertex = VERTEX_ARRAY,
+        Normal = NORMAL_ARRAY,
+        Color = COLOR_ARRAY,
+        SecondaryColor = SECONDARY_COLOR_ARRAY if compat,
+        FogCoord = FOG_COORD_ARRAY if compat,
+        PointSize = POINT_SIZE_ARRAY_OES if es1,
+        EdgeFlag = EDGE_FLAG_ARRAY if compat,
+        Index = INDEX_ARRAY if compat,
+        TexCoord = TEXTURE_COORD_ARRAY,
+    }
+}
+
+/// The arguments of a `gl*Pointer` command.
+#[derive(Clone, Copy)]
+pub struct ArrayPointer {
+    pub array: ArrayKind,
+    pub size: i32,
+    pub kind: u32,
+    pub stride: i32,
+    pub pointer: ClientPointer,
+}
+
+/// What can be asked about an array.
+#[derive(Clone, Copy)]
+pub(super) enum ArrayProperty {
+    Size,
+    Type,
+    Stride,
+    Buffer,
+}
+
+impl ArrayKind {
+    /// `set` tells apart the arrays of texture coordinates.
+    pub(super) fn slot(self, set: u8) -> u8 {
+        slot::POSITION + self as u8 + if self == Self::TexCoord { set } else { 0 }
+    }
+
+    fn takes_type(self, kind: ComponentType, features: &Features) -> bool {
+        let real = matches!(kind, HalfFloat | Float | Double);
+        let vector = real || matches!(kind, Short | Int | Int2101010 | UnsignedInt2101010);
+        match self {
+            Self::PointSize => matches!(kind, Fixed | Float),
+            Self::Color if features.is_es() => matches!(kind, UnsignedByte | Fixed | Float),
+            _ if features.is_es() => matches!(kind, Byte | Short | Fixed | Float),
+            Self::Vertex | Self::TexCoord => vector,
+            Self::Normal => vector || kind == Byte,
+            Self::Color | Self::SecondaryColor => vector || kind.is_integer(),
+            Self::FogCoord => real,
+            Self::Index => matches!(kind, UnsignedByte | Short | Int | Float | Double),
+            Self::EdgeFlag => kind == UnsignedByte,
+        }
+    }
+
+    fn takes_size(self, size: i32, packed: bool, features: &Features) -> bool {
+        let bgra = size == gl::BGRA as i32;
+        match self {
+            Self::Color if features.is_es() => size == 4,
+            Self::Color => bgra || (3..=4).contains(&size),
+            Self::SecondaryColor => bgra || size == 3 || size == 4 && packed,
+            Self::TexCoord if !features.is_es() => (1..=4).contains(&size),
+            Self::Vertex | Self::TexCoord => (2..=4).contains(&size),
+            _ => true,
+        }
+    }
+
+    /// The array that a `*_ARRAY_POINTER` name is about.
+    fn of_pointer(name: u32) -> GlResult<Self> {
+        Ok(match name {
+            gl::VERTEX_ARRAY_POINTER => Self::Vertex,
+            gl::NORMAL_ARRAY_POINTER => Self::Normal,
+            gl::COLOR_ARRAY_POINTER => Self::Color,
+            gl::SECONDARY_COLOR_ARRAY_POINTER => Self::SecondaryColor,
+            gl::FOG_COORD_ARRAY_POINTER => Self::FogCoord,
+            gl::POINT_SIZE_ARRAY_POINTER_OES => Self::PointSize,
+            gl::EDGE_FLAG_ARRAY_POINTER => Self::EdgeFlag,
+            gl::INDEX_ARRAY_POINTER => Self::Index,
+            gl::TEXTURE_COORD_ARRAY_POINTER => Self::TexCoord,
+            _ => return Err(UNKNOWN_PARAMETER),
+        })
+    }
+}
+
+impl ArrayPointer {
+    fn format(&self, features: &Features) -> GlResult<VertexFormat> {
+        let kind: ComponentType = arg(self.kind)?;
+        ensure(self.array.takes_type(kind, features), invalid_enum("the array cannot have that type"))?;
+        let sized = self.array.takes_size(self.size, kind.is_packed(), features);
+        ensure(sized, invalid_value("the array cannot have that size"))?;
+        let size = if self.array == ArrayKind::Normal && kind.is_packed() { 4 } else { self.size };
+        let normalized = matches!(self.array, ArrayKind::Normal | ArrayKind::Color | ArrayKind::SecondaryColor);
+        attribute_format(features, FormatArguments::float(size, self.kind, normalized.into()))
+    }
+}
+
+impl ArrayProperty {
+    pub fn of(self, array: &VertexArray, slot: u8) -> Value {
+        let attribute = &array.attributes[usize::from(slot)];
+        match self {
+            Self::Size => int(if attribute.format.bgra { gl::BGRA } else { attribute.format.components.into() }),
+            Self::Type => enumerant(attribute.format.kind),
+            Self::Stride => int(attribute.given_stride),
+            Self::Buffer => int(name_of(&array.binding_of(slot).buffer)),
+        }
+    }
+}
+
+/// The set of texture coordinates that a `TEXTUREi` names.
+fn coordinate_set(unit: u32) -> GlResult<u8> {
+    let set = unit.wrapping_sub(gl::TEXTURE0) as usize;
+    ensure(set < TEXTURE_UNITS, invalid_enum("the texture unit is not below MAX_TEXTURE_COORDS"))?;
+    Ok(set as u8)
+}
+
+impl Context {
+    pub fn client_active_texture(&mut self, unit: u32) -> GlResult {
+        self.legacy.client_texture = coordinate_set(unit)?;
+        Ok(())
+    }
+
+    #[inline]
+    pub fn multi_tex_coord(&mut self, unit: u32, coordinates: [f32; 4]) -> GlResult {
+        self.attribute(slot::TEX_COORD_0 + coordinate_set(unit)?, coordinates)
+    }
+
+    /// `unit` is a `TEXTUREi`, or `None` for the client's active one.
+    pub(super) fn array_slot(&self, array: ArrayKind, unit: Option<u32>) -> GlResult<u8> {
+        Ok(self.features.check(array)?.slot(unit.map_or(Ok(self.legacy.client_texture), coordinate_set)?))
+    }
+
+    pub fn legacy_pointer(&mut self, unit: Option<u32>, given: ArrayPointer) -> GlResult {
+        let slot = self.array_slot(given.array, unit)?;
+        self.array_pointer(slot, given.format(&self.features)?, given.stride, given.pointer)
+    }
+
+    pub fn client_state(&mut self, name: u32, on: bool) -> GlResult {
+        if name == gl::PRIMITIVE_RESTART_NV && self.features.has(Ext::NV_primitive_restart) {
+            self.vertex.restart.enabled = on;
+            return Ok(());
+        }
+        self.enable_array(WhichArray::ANY_BOUND, self.array_slot(arg(name)?, None)?, on)
+    }
+
+    pub(super) fn has_array(&self, array: ArrayKind) -> bool {
+        self.vertex.array().is_enabled(array.slot(self.legacy.client_texture))
+    }
+
+    /// The names of `glGetPointerv` that fixed function adds.
+    pub(crate) fn get_legacy_pointer(&self, name: u32) -> GlResult<usize> {
+        ensure(self.legacy.offered, UNKNOWN_PARAMETER)?;
+        let slot = self.array_slot(ArrayKind::of_pointer(name)?, None)?;
+        Ok(self.vertex.array().attributes[usize::from(slot)].given_pointer.address())
+    }
+}

@@ -1,0 +1,136 @@
+//! `glBegin` and `glEnd`.
+//!
+//! `glBegin` resolves the draw, and so learns which attributes the vertex stage reads. Each vertex is then a copy of
+//! those current values, and nothing else. Pairs that follow one another lie back to back in the backend's stream
+//! with the same layout, so that it records them as one draw.
+
+mod commands;
+mod vertices;
+
+use glam::Vec4;
+pub(super) use vertices::Vertices;
+
+use super::lighting::{MaterialSet, Materials};
+use crate::draw::{Column, Feed, Mode};
+use crate::features::CommandSet;
+use crate::vertex::CurrentValue;
+use crate::*;
+
+pub(crate) struct Immediate {
+    /// `None` outside `glBegin` and `glEnd`.
+    mode: Option<Mode>,
+    vertices: Vertices,
+    /// The material properties that have changed since the first vertex.
+    varying_materials: MaterialSet,
+    /// Materials that have been replaced, each with the number of vertices that there were by then.
+    past_materials: Vec<(usize, Materials)>,
+    /// The commands that can run inside.
+    commands: CommandSet,
+}
+
+impl Immediate {
+    pub fn new(offered: &CommandSet) -> Self {
+        Self {
+            mode: None,
+            vertices: Vertices::default(),
+            varying_materials: MaterialSet(0),
+            past_materials: Vec::new(),
+            commands: offered.intersection(&commands::INSIDE),
+        }
+    }
+
+    #[inline]
+    pub fn is_inside(&self) -> bool {
+        self.mode.is_some()
+    }
+
+    #[inline]
+    pub fn add_vertex(&mut self, current: &[CurrentValue]) {
+        if self.is_inside() {
+            self.vertices.push(current);
+        }
+    }
+
+    /// Comes before the change.
+    pub(super) fn note_material_change(&mut self, index: usize, materials: &Materials) {
+        let count = self.vertices.len();
+        if self.is_inside() && count > 0 {
+            self.varying_materials.0 |= 1 << index;
+            if self.past_materials.last().is_none_or(|&(last, _)| last < count) {
+                self.past_materials.push((count, *materials));
+            }
+        }
+    }
+}
+
+impl Context {
+    #[inline]
+    pub fn attribute(&mut self, slot: u8, value: [f32; 4]) -> GlResult {
+        self.set_current(slot, CurrentValue::Float(value))
+    }
+
+    /// Brings `runnable` up to date with whether the context is inside `glBegin` and `glEnd`.
+    fn choose_runnable(&mut self) {
+        if !self.is_lost() {
+            let immediate = &self.legacy.immediate;
+            self.runnable = if immediate.is_inside() { immediate.commands } else { self.offered };
+        }
+    }
+
+    pub fn begin(&mut self, mode: Mode) -> GlResult {
+        // Every attribute that is read comes with each vertex, so no constant can be out of date.
+        self.dirty.remove(Dirty::CURRENT_ATTRIBUTES);
+        self.prepare_supplied(mode, Feed::Supplied)?;
+        let immediate = &mut self.legacy.immediate;
+        immediate.vertices.restart(self.draw.wanted_columns());
+        immediate.mode = Some(mode);
+        self.choose_runnable();
+        Ok(())
+    }
+
+    pub fn end(&mut self) -> GlResult {
+        let mode = self.legacy.immediate.mode.take().ok_or(invalid_operation("there was no glBegin"))?;
+        self.choose_runnable();
+        self.dirty.remove(Dirty::CURRENT_ATTRIBUTES);
+        let mut vertices = std::mem::take(&mut self.legacy.immediate.vertices);
+        let drawn = match self.legacy.immediate.past_materials.is_empty() {
+            true => self.draw_vertices(mode, &mut vertices),
+            false => self.draw_with_materials(mode, &mut vertices),
+        };
+        self.legacy.immediate.vertices = vertices;
+        drawn
+    }
+
+    /// Gives each vertex the materials that were in force for it.
+    #[cold]
+    fn draw_with_materials(&mut self, mode: Mode, vertices: &mut Vertices) -> GlResult {
+        let immediate = &mut self.legacy.immediate;
+        let (varying, mut history) =
+            (std::mem::take(&mut immediate.varying_materials), std::mem::take(&mut immediate.past_materials));
+        if !self.legacy.stages.is_fixed_vertex() || !self.legacy.lighting.enabled {
+            return self.draw_vertices(mode, vertices);
+        }
+        history.push((usize::MAX, self.legacy.lighting.materials));
+        for index in varying.indices() {
+            let value = |vertex| -> Vec4 { history[history.partition_point(|&(end, _)| end <= vertex)].1[index] };
+            vertices.add_column(Column::of(MaterialSet::slot(index)), |vertex| value(vertex).to_array());
+        }
+        self.set_legacy(|state| &mut state.stages.varying_materials, varying, Dirty::VARIANT)?;
+        let drawn = self.draw_vertices(mode, vertices);
+        self.set_legacy(|state| &mut state.stages.varying_materials, MaterialSet(0), Dirty::VARIANT).and(drawn)
+    }
+
+    /// `glPrimitiveRestartNV`.
+    pub fn restart_primitive(&mut self) -> GlResult {
+        let mode = self.legacy.immediate.mode.ok_or(invalid_operation("there was no glBegin"))?;
+        self.end().and(self.begin(mode))
+    }
+
+    pub fn rect(&mut self, [x1, y1]: [f32; 2], [x2, y2]: [f32; 2]) -> GlResult {
+        self.begin(Mode::Polygon)?;
+        for [x, y] in [[x1, y1], [x2, y1], [x2, y2], [x1, y2]] {
+            self.attribute(0, [x, y, 0.0, 1.0])?;
+        }
+        self.end()
+    }
+}

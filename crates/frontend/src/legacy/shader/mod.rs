@@ -1,0 +1,172 @@
+//! The stages that fixed function stands in for.
+//!
+//! State that changes the code makes up a key, each key is written out as GLSL, and the result is a program like any
+//! other. Values reach it as built-in uniforms, so changing one compiles nothing.
+
+/// Appends a line to shader source.
+macro_rules! emit {
+    ($source:expr, $($format:tt)+) => {{
+        $source.push_str(&format!($($format)+));
+        $source.push('\n');
+    }};
+}
+
+mod fragment;
+mod uniforms;
+mod variant;
+mod vertex;
+
+use std::hash::Hash;
+
+use fragment::FragmentKey;
+use galena_glsl::{LinkOptions, Options, Stage, StateVar};
+use rustc_hash::FxHashMap;
+use vertex::VertexKey;
+
+use super::TEXTURE_UNITS;
+use super::lighting::MaterialSet;
+use crate::object::Ref;
+use crate::program::LinkedProgram;
+use crate::*;
+
+const VERSION: &str = "#version 460 compatibility\n";
+/// A cache that has grown to this many programs starts again.
+const CACHE_LIMIT: usize = 1024;
+
+/// What the stage after the vertex stage reads, besides the primary colour.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+struct Reads {
+    /// A bit for each set.
+    coordinates: u8,
+    secondary_color: bool,
+    fog: bool,
+}
+
+impl Reads {
+    const EVERYTHING: Self = Self { coordinates: u8::MAX, secondary_color: true, fog: true };
+
+    fn of(program: &LinkedProgram) -> Self {
+        let input = |name| program.reflection().inputs.iter().find(|input| input.name.starts_with(name));
+        let sets = input("gl_TexCoord").map_or(0, |input| input.array_size.min(TEXTURE_UNITS as u32));
+        Self {
+            coordinates: ((1u32 << sets) - 1) as u8,
+            secondary_color: input("gl_SecondaryColor").is_some(),
+            fog: input("gl_FogFragCoord").is_some(),
+        }
+    }
+}
+
+/// The state that decides a generated stage's code.
+trait Key: Clone + Eq + Hash {
+    const STAGE: Stage;
+    /// What `gl_State` holds.
+    const STATE: &[StateVar] = &[];
+
+    fn cache(generated: &mut Generated) -> &mut FxHashMap<Self, Ref<LinkedProgram>>;
+    fn source(&self) -> String;
+}
+
+/// The generated programs of a share group.
+#[derive(Default)]
+pub(super) struct Generated {
+    vertex: FxHashMap<VertexKey, Ref<LinkedProgram>>,
+    fragment: FxHashMap<FragmentKey, Ref<LinkedProgram>>,
+}
+
+/// What stands in for the stages that had no shader at the last draw.
+#[derive(Default)]
+pub(crate) struct Stages {
+    pub vertex: Option<Ref<LinkedProgram>>,
+    pub fragment: Option<Ref<LinkedProgram>>,
+    vertex_key: Option<VertexKey>,
+    fragment_key: Option<FragmentKey>,
+    /// The material properties that come with each vertex.
+    pub(super) varying_materials: MaterialSet,
+}
+
+impl Stages {
+    #[inline]
+    pub fn is_fixed_vertex(&self) -> bool {
+        self.vertex_key.is_some()
+    }
+
+    #[inline]
+    pub fn in_use(&self) -> bool {
+        self.vertex.is_some() || self.fragment.is_some()
+    }
+}
+
+impl Context {
+    /// Makes a program of one stage from source that the driver wrote.
+    pub(super) fn link_generated(
+        &mut self,
+        stage: Stage,
+        source: &str,
+        state: &[StateVar],
+    ) -> GlResult<Ref<LinkedProgram>> {
+        let compiled = galena_glsl::compile_generated(stage, source, state);
+        let linked =
+            compiled.value.map(|shader| galena_glsl::link(&[&shader], &LinkOptions::default(), &Options::default()));
+        let (code, log) = linked.map_or((None, compiled.log), |linked| (linked.value, linked.log));
+        let Some(code) = code else {
+            log::error!("a generated shader was refused:\n{log}\n{source}");
+            return Err(invalid_operation("the driver could not build a shader for this state"));
+        };
+        Ok(self.shared.programs.linked.create(0, LinkedProgram::new(code)))
+    }
+
+    fn generated<K: Key>(&mut self, key: &K) -> GlResult<Ref<LinkedProgram>> {
+        if let Some(program) = K::cache(&mut self.shared.legacy.generated).get(key) {
+            return Ok(program.clone());
+        }
+        let program = self.link_generated(K::STAGE, &key.source(), K::STATE)?;
+        let cache = K::cache(&mut self.shared.legacy.generated);
+        if cache.len() >= CACHE_LIMIT {
+            cache.clear();
+        }
+        cache.insert(key.clone(), program.clone());
+        Ok(program)
+    }
+
+    fn fragment_stand_in(&mut self, after_shader: bool) -> GlResult<(Option<Ref<LinkedProgram>>, Reads)> {
+        if let Some(program) = self.stage_program(Stage::Fragment) {
+            let reads = if after_shader { Reads::default() } else { Reads::of(&self.shared.programs.linked[program]) };
+            self.legacy.stages.fragment_key = None;
+            return Ok((None, reads));
+        }
+        let key = self.fragment_key(after_shader);
+        let (stages, reads) = (&self.legacy.stages, key.reads());
+        if stages.fragment_key.as_ref() == Some(&key) {
+            return Ok((stages.fragment.clone(), reads));
+        }
+        let program = self.generated(&key)?;
+        (self.legacy.stages.fragment_key, self.legacy.stages.fragment) = (Some(key), Some(program.clone()));
+        Ok((Some(program), reads))
+    }
+
+    fn vertex_stand_in(&mut self, reads: Reads) -> GlResult<Ref<LinkedProgram>> {
+        let has_middle = [Stage::TessEvaluation, Stage::Geometry].iter().any(|&it| self.stage_program(it).is_some());
+        let (key, stages) = (self.vertex_key(if has_middle { Reads::EVERYTHING } else { reads }), &self.legacy.stages);
+        if let Some(program) = stages.vertex.as_ref().filter(|_| stages.vertex_key == Some(key)) {
+            return Ok(program.clone());
+        }
+        let program = self.generated(&key)?;
+        (self.legacy.stages.vertex_key, self.legacy.stages.vertex) = (Some(key), Some(program.clone()));
+        Ok(program)
+    }
+
+    /// Brings [`Stages`] up to date. Returns whether either program has changed.
+    pub(crate) fn resolve_legacy_stages(&mut self) -> GlResult<bool> {
+        let before = (self.legacy.stages.vertex.clone(), self.legacy.stages.fragment.clone());
+        let has_vertex_shader = self.stage_program(Stage::Vertex).is_some();
+        let (fragment, reads) = self.fragment_stand_in(has_vertex_shader)?;
+        let vertex = (!has_vertex_shader).then(|| self.vertex_stand_in(reads)).transpose()?;
+        let stages = &mut self.legacy.stages;
+        if vertex.is_none() {
+            stages.vertex_key = None;
+        }
+        let changed = (&before.0, &before.1) != (&vertex, &fragment);
+        (stages.vertex, stages.fragment) = (vertex, fragment);
+        Ok(changed)
+    }
+}

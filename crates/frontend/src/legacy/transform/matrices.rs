@@ -1,0 +1,218 @@
+//! The matrix stacks.
+
+use galena_glsl::StateMatrix;
+use glam::{Mat3, Mat4, Vec3, Vec4};
+
+use crate::legacy::TEXTURE_UNITS;
+use crate::*;
+
+pub const PROGRAM_MATRICES: usize = 8;
+const STACKS: usize = 2 + TEXTURE_UNITS + PROGRAM_MATRICES;
+
+/// The argument of `glMatrixMode`.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum MatrixMode {
+    #[default]
+    ModelView,
+    Projection,
+    /// That of whichever unit is active.
+    Texture,
+    Program(u8),
+}
+
+impl From<MatrixMode> for u32 {
+    fn from(mode: MatrixMode) -> u32 {
+        match mode {
+            MatrixMode::ModelView => gl::MODELVIEW,
+            MatrixMode::Projection => gl::PROJECTION,
+            MatrixMode::Texture => gl::TEXTURE,
+            MatrixMode::Program(index) => gl::MATRIX0_ARB + u32::from(index),
+        }
+    }
+}
+
+/// How a command names its matrix.
+#[derive(Clone, Copy)]
+pub enum WhichMatrix {
+    Current,
+    /// A matrix mode or a `TEXTUREi`.
+    Named(u32),
+}
+
+/// What a command does to a stack. Matrices are given column by column.
+#[derive(Clone, Copy)]
+pub enum Change {
+    Push,
+    Pop,
+    LoadIdentity,
+    Load([f32; 16]),
+    LoadTransposed([f32; 16]),
+    Multiply([f32; 16]),
+    MultiplyTransposed([f32; 16]),
+    Translate([f32; 3]),
+    Scale([f32; 3]),
+    /// Degrees, then the axis.
+    Rotate([f32; 4]),
+    /// Left, right, bottom, top, near and far.
+    Ortho([f64; 6]),
+    Frustum([f64; 6]),
+}
+
+#[derive(Clone, Default)]
+pub struct Stack {
+    pub top: Mat4,
+    below: Vec<Mat4>,
+}
+
+impl Stack {
+    pub const MAX_DEPTH: usize = 32;
+
+    pub fn depth(&self) -> usize {
+        self.below.len() + 1
+    }
+}
+
+#[derive(Default)]
+pub struct Matrices([Stack; STACKS]);
+
+fn position(matrix: StateMatrix) -> usize {
+    match matrix {
+        StateMatrix::ModelView | StateMatrix::ModelViewProjection => 0,
+        StateMatrix::Projection => 1,
+        StateMatrix::Texture(unit) => 2 + usize::from(unit),
+        StateMatrix::Program(index) => 2 + TEXTURE_UNITS + usize::from(index),
+    }
+}
+
+impl Matrices {
+    pub const MAX_DEPTH: usize = Stack::MAX_DEPTH;
+
+    pub fn stack(&self, matrix: StateMatrix) -> &Stack {
+        &self.0[position(matrix)]
+    }
+
+    pub fn get(&self, matrix: StateMatrix) -> Mat4 {
+        match matrix {
+            StateMatrix::ModelViewProjection => self.get(StateMatrix::Projection) * self.model_view(),
+            _ => self.stack(matrix).top,
+        }
+    }
+
+    pub fn model_view(&self) -> Mat4 {
+        self.stack(StateMatrix::ModelView).top
+    }
+
+    pub fn normal(&self) -> Mat3 {
+        Mat3::from_mat4(inverse(Mat4::from_mat3(Mat3::from_mat4(self.model_view())))).transpose()
+    }
+
+    /// The factor of `RESCALE_NORMAL`.
+    pub fn normal_scale(&self) -> f32 {
+        self.normal().z_axis.length_recip()
+    }
+}
+
+/// GL leaves the inverse of a singular matrix undefined. The identity keeps such geometry visible.
+pub fn inverse(matrix: Mat4) -> Mat4 {
+    matrix.try_inverse().unwrap_or(Mat4::IDENTITY)
+}
+
+fn columns(columns: [[f64; 4]; 4]) -> Mat4 {
+    Mat4::from_cols_array_2d(&columns.map(|column| column.map(|element| element as f32)))
+}
+
+fn ortho([left, right, bottom, top, near, far]: [f64; 6]) -> GlResult<Mat4> {
+    let (width, height, depth) = (right - left, top - bottom, far - near);
+    ensure(width != 0.0 && height != 0.0 && depth != 0.0, invalid_value("the viewing volume is flat"))?;
+    Ok(columns([
+        [2.0 / width, 0.0, 0.0, 0.0],
+        [0.0, 2.0 / height, 0.0, 0.0],
+        [0.0, 0.0, -2.0 / depth, 0.0],
+        [-(right + left) / width, -(top + bottom) / height, -(far + near) / depth, 1.0],
+    ]))
+}
+
+fn frustum([left, right, bottom, top, near, far]: [f64; 6]) -> GlResult<Mat4> {
+    let (width, height, depth) = (right - left, top - bottom, far - near);
+    ensure(width != 0.0 && height != 0.0 && depth != 0.0, invalid_value("the viewing volume is flat"))?;
+    ensure(near > 0.0 && far > 0.0, invalid_value("the near or the far plane is not in front of the eye"))?;
+    Ok(columns([
+        [2.0 * near / width, 0.0, 0.0, 0.0],
+        [0.0, 2.0 * near / height, 0.0, 0.0],
+        [(right + left) / width, (top + bottom) / height, -(far + near) / depth, -1.0],
+        [0.0, 0.0, -2.0 * far * near / depth, 0.0],
+    ]))
+}
+
+impl Context {
+    fn parse_matrix_mode(&self, mode: u32) -> GlResult<MatrixMode> {
+        let program = mode.wrapping_sub(gl::MATRIX0_ARB) as usize;
+        match mode {
+            gl::MODELVIEW => Ok(MatrixMode::ModelView),
+            gl::PROJECTION => Ok(MatrixMode::Projection),
+            gl::TEXTURE => Ok(MatrixMode::Texture),
+            _ if program < PROGRAM_MATRICES && self.features.is_compat() => Ok(MatrixMode::Program(program as u8)),
+            _ => Err(invalid_enum("there is no such matrix mode")),
+        }
+    }
+
+    pub fn matrix_mode(&mut self, mode: u32) -> GlResult {
+        self.legacy.transform.matrix_mode = self.parse_matrix_mode(mode)?;
+        Ok(())
+    }
+
+    pub(in crate::legacy) fn select_matrix(&self, which: WhichMatrix) -> GlResult<StateMatrix> {
+        let mode = match which {
+            WhichMatrix::Current => self.legacy.transform.matrix_mode,
+            WhichMatrix::Named(unit @ gl::TEXTURE0..=gl::TEXTURE7) => {
+                return Ok(StateMatrix::Texture((unit - gl::TEXTURE0) as u8));
+            }
+            WhichMatrix::Named(mode) => self.parse_matrix_mode(mode)?,
+        };
+        Ok(match mode {
+            MatrixMode::ModelView => StateMatrix::ModelView,
+            MatrixMode::Projection => StateMatrix::Projection,
+            MatrixMode::Texture => StateMatrix::Texture(self.coordinate_unit(None)? as u8),
+            MatrixMode::Program(index) => StateMatrix::Program(index),
+        })
+    }
+
+    pub fn change_matrix(&mut self, which: WhichMatrix, change: Change) -> GlResult {
+        let stack = &mut self.legacy.matrices.0[position(self.select_matrix(which)?)];
+        let top = stack.top;
+        stack.top = match change {
+            Change::Push => {
+                ensure(stack.depth() < Stack::MAX_DEPTH, stack_overflow("the matrix stack is full"))?;
+                stack.below.push(top);
+                return Ok(());
+            }
+            Change::Pop => stack.below.pop().ok_or(stack_underflow("the stack holds only one matrix"))?,
+            Change::LoadIdentity => Mat4::IDENTITY,
+            Change::Load(elements) => Mat4::from_cols_array(&elements),
+            Change::LoadTransposed(elements) => Mat4::from_cols_array(&elements).transpose(),
+            Change::Multiply(elements) => top * Mat4::from_cols_array(&elements),
+            Change::MultiplyTransposed(elements) => top * Mat4::from_cols_array(&elements).transpose(),
+            Change::Translate([x, y, z]) => Mat4 { w_axis: top * Vec4::new(x, y, z, 1.0), ..top },
+            Change::Scale(factors) => top * Mat4::from_scale(factors.into()),
+            Change::Rotate([degrees, x, y, z]) => match Vec3::new(x, y, z).try_normalize() {
+                Some(axis) => top * Mat4::from_axis_angle(axis, (degrees % 360.0).to_radians()),
+                None => top,
+            },
+            Change::Ortho(planes) => top * ortho(planes)?,
+            Change::Frustum(planes) => top * frustum(planes)?,
+        };
+        if stack.top != top {
+            self.dirty |= Dirty::STATE_UNIFORMS;
+        }
+        Ok(())
+    }
+
+    /// `glQueryMatrixxOES`: the 16.16 mantissas, the exponents, and a bit for each element that is not finite.
+    pub fn query_matrix(&self) -> GlResult<([i32; 16], [i32; 16], u32)> {
+        let elements = self.legacy.matrices.get(self.select_matrix(WhichMatrix::Current)?).to_cols_array();
+        let exponents = elements.map(|element| if element.is_normal() { element.abs().log2() as i32 - 13 } else { 0 });
+        let mantissa = |index: usize| (f64::from(elements[index]) * 2f64.powi(16 - exponents[index])) as i32;
+        let invalid = (0..16).filter(|&index| !elements[index].is_finite()).map(|index| 1 << index).sum();
+        Ok((std::array::from_fn(mantissa), exponents, invalid))
+    }
+}
