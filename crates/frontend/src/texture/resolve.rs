@@ -7,6 +7,7 @@ use super::{Image, MinFilter, SamplerState, Shape, Storage, Target, Texture, Wra
 use crate::backend::*;
 use crate::buffer::ByteRange;
 use crate::object::Ref;
+use crate::state::CompareFunc;
 use crate::*;
 
 /// A sampler uniform's descriptor, and what the shader must do that the device's sampler cannot.
@@ -258,7 +259,7 @@ impl Context {
         let mut desc = image.view_desc(ViewUse::Sampled, target.view_kind(), shape.format);
         desc.swizzle = if shadow { Swizzle::IDENTITY } else { swizzle };
         let sampler = SamplerDesc {
-            compare: shadow.then(|| crate::state::CompareFunc::Never),
+            compare: shadow.then_some(CompareFunc::Never),
             integer_border: class != NumericClass::Float,
             ..SamplerDesc::NEAREST
         };
