@@ -4,6 +4,7 @@ use gl_generator::{Api, Fallbacks, GlobalGenerator, Profile, Registry};
 
 /// Those whose commands or constants some test uses.
 const EXTENSIONS: &[&str] = &[
+    "GL_ARB_bindless_texture",
     "GL_ARB_fragment_program",
     "GL_ARB_shading_language_include",
     "GL_ARB_vertex_program",

@@ -88,6 +88,7 @@ pub const UNIFORM_LOCATIONS: Gate = gate!(430, 310, ARB_explicit_uniform_locatio
 pub const ENHANCED_LAYOUTS: Gate = gate!(440, 0, ARB_enhanced_layouts);
 pub const IMAGES: Gate = gate!(420, 310, ARB_shader_image_load_store);
 pub const ATOMIC_COUNTERS: Gate = gate!(420, 310, ARB_shader_atomic_counters);
+pub const BINDLESS: Gate = gate!(0, 0, ARB_bindless_texture);
 pub const SUBROUTINES: Gate = gate!(400, 0, ARB_shader_subroutine);
 pub const GEOMETRY: Gate = gate!(150, 320, EXT_geometry_shader, OES_geometry_shader);
 pub const TESSELLATION: Gate =

@@ -5,6 +5,7 @@ mod entry;
 mod memory;
 
 mod attribute;
+mod bindless;
 mod buffer;
 mod debug;
 mod draw;
@@ -40,6 +41,7 @@ mod prelude {
 
 const TOPICS: &[&[Implementation]] = &[
     attribute::COMMANDS,
+    bindless::COMMANDS,
     buffer::COMMANDS,
     debug::COMMANDS,
     draw::COMMANDS,

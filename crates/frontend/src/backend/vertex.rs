@@ -17,6 +17,7 @@ gl_enum! {
         #[default]
         Float = FLOAT,
         Double = DOUBLE if desktop,
+        UnsignedInt64 = UNSIGNED_INT64_ARB if ARB_bindless_texture,
         Fixed = FIXED if es | ARB_ES2_compatibility,
         Int2101010 = INT_2_10_10_10_REV if es(3, 0) | ARB_vertex_type_2_10_10_10_rev,
         UnsignedInt2101010 = UNSIGNED_INT_2_10_10_10_REV if es(3, 0) | ARB_vertex_type_2_10_10_10_rev,
@@ -30,7 +31,7 @@ impl ComponentType {
         match self {
             Self::Byte | Self::UnsignedByte => 1,
             Self::Short | Self::UnsignedShort | Self::HalfFloat | Self::HalfFloatOes => 2,
-            Self::Double => 8,
+            Self::Double | Self::UnsignedInt64 => 8,
             _ => 4,
         }
     }

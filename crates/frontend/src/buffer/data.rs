@@ -65,6 +65,7 @@ impl Context {
         self.features.check(usage)?;
         let buffer = self.buffer(which)?;
         ensure(!buffer.immutable, IMMUTABLE)?;
+        ensure(!buffer.has_handle, texture::HAS_HANDLE)?;
         // Orphaning keeps the handle, so that nothing which uses the buffer has to be looked at again.
         if let Some(handle) = buffer.handle()
             && (buffer.size, buffer.usage) == (size, usage)

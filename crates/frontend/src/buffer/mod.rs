@@ -23,6 +23,8 @@ pub struct Buffer {
     usage: Usage,
     flags: StorageFlags,
     immutable: bool,
+    /// A bindless handle refers to a texture over it.
+    pub(crate) has_handle: bool,
     mapping: Option<map::Mapping>,
     pub label: Label,
 }

@@ -49,7 +49,8 @@ impl Context {
         let mut resources = ShaderResources::default();
         let samplers = self.resolve_descriptors(&selection, Dirty::all(), &mut resources.descriptors)?.into_vec();
         let local_size = variable_size.unwrap_or([1; 3]).map(|size| size as u16);
-        let variant = Variant { samplers, local_size, ..Variant::default() };
+        let handles = self.handle_capacity(selection.compiled.code.uses);
+        let variant = Variant { samplers, local_size, handles, ..Variant::default() };
         if variant != selection.compiled.variant {
             selection.compiled = self.compiled_variant(&selection.set, &variant)?;
             self.resolve_descriptors(&selection, Dirty::all(), &mut resources.descriptors)?;

@@ -1,6 +1,6 @@
 //! Finds what each of an executable's descriptors refers to.
 
-use galena_glsl::{BindingKind, SamplerFixup, ShadowChannel};
+use galena_glsl::{BindingKind, FIRST_HANDLE, SamplerFixup, ShadowChannel};
 use smallvec::SmallVec;
 
 use super::pipeline::Selection;
@@ -61,6 +61,12 @@ impl Context {
                         linked(program).storage_block_bindings[(first_block + element) as usize],
                     ),
                     BindingKind::AtomicCounters { binding } if buffers => self.atomic_counter_descriptor(binding),
+                    BindingKind::Image { first_slot: FIRST_HANDLE, ty, format, .. } if textures => {
+                        self.resolve_image_handle(element, ty, format)?
+                    }
+                    BindingKind::Sampler { first_slot: FIRST_HANDLE, ty, .. } if textures => {
+                        self.resolve_texture_handle(element, ty)?
+                    }
                     BindingKind::Image { program, first_slot, ty, format, .. } if textures => {
                         self.resolve_image(linked(program).image_units[(first_slot + element) as usize], ty, format)?
                     }

@@ -24,6 +24,11 @@ impl Context {
         self.becomes_points(self.draw.class)
     }
 
+    #[inline]
+    pub(super) fn handle_capacity(&self, uses: Uses) -> u32 {
+        if uses.contains(Uses::HANDLES) { self.shared.textures.handles.capacity() } else { 1 }
+    }
+
     /// Sets every field but `fetch` and `samplers`, which come of resolving vertices and textures.
     #[inline]
     pub(super) fn fit_variant(&self, outline: &Outline, variant: &mut Variant) {
@@ -49,6 +54,7 @@ impl Context {
             Some(_) => targets.samples <= 1,
             None => code.uses.contains(Uses::SAMPLE_MASK) && !multisampled,
         };
+        variant.handles = self.handle_capacity(code.uses);
         variant.patch_vertices =
             if outline.generates_control { raster.patch_vertices as u8 } else { Variant::default().patch_vertices };
         if self.legacy.offered {

@@ -48,6 +48,10 @@ fn has_storage_blocks(device: &Capabilities) -> bool {
     device.limits.stage_storage_buffers >= 16
 }
 
+fn has_room_for_handles(device: &Capabilities) -> bool {
+    device.limits.stage_samplers.min(device.limits.stage_images) >= 1 << 18
+}
+
 fn has_rgb32_buffers(device: &Capabilities) -> bool {
     device.format(Format::Rgb32Float).uses.contains(FormatUses::TEXEL_BUFFER)
 }
@@ -411,6 +415,7 @@ table! {
     AMD_vertex_shader_layer: gl(3, 2) [VERTEX_LAYER_VIEWPORT];
     AMD_vertex_shader_viewport_index: gl(3, 2) [VERTEX_LAYER_VIEWPORT, MULTI_VIEWPORT];
     ANDROID_extension_pack_es31a: es(3, 2);
+    ARB_bindless_texture: gl(4, 2) if has_room_for_handles;
     ARB_compute_variable_group_size: gl(4, 3);
     ARB_ES3_2_compatibility: gl(4, 5);
     ARB_gpu_shader_int64: gl(4, 0) [INT64];

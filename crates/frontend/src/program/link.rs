@@ -115,10 +115,9 @@ impl Context {
         }
         let sources = shaders.into_iter().flatten().map(|shader| (shader.code.stage(), shader.source)).collect();
         let shared = &mut *self.shared;
-        let linked = shared
-            .programs
-            .linked
-            .create(0, LinkedProgram { sources, link_options: options, ..LinkedProgram::new(code) });
+        let mut linked = LinkedProgram { sources, link_options: options, ..LinkedProgram::new(code) };
+        linked.adopt_initial_units(&mut shared.textures.handles);
+        let linked = shared.programs.linked.create(0, linked);
         if shared.programs.programs[program].executable.replace(linked.clone()).is_some() {
             // Another context may have it in use.
             shared.dirty |= Dirty::PROGRAM;

@@ -4,6 +4,7 @@
 //! code and the uniforms' values, and is all that a draw reads.
 
 mod binary;
+mod handle;
 mod include;
 mod interface;
 mod introspect;

@@ -35,26 +35,30 @@ pub struct UniformData<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+pub(super) enum Kind {
     Unused,
     Inactive,
     Value(Numeric),
     Sampler,
     Image,
+    /// A bindless sampler or image.
+    Handle {
+        is_image: bool,
+    },
 }
 
 /// All that a command needs to know about one uniform location, worked out at link time.
 #[derive(Clone, Copy)]
 pub(super) struct Slot {
-    kind: Kind,
-    is_array: bool,
+    pub(super) kind: Kind,
+    pub(super) is_array: bool,
     /// One element has no padding inside it.
     is_packed: bool,
     /// A byte offset in the default block, or the number of a sampler or image.
-    position: u32,
+    pub(super) position: u32,
     /// The elements from this one to the end of the array.
-    remaining: u32,
-    array_stride: u32,
+    pub(super) remaining: u32,
+    pub(super) array_stride: u32,
     matrix_stride: u32,
 }
 
@@ -82,6 +86,10 @@ impl Slot {
             (UniformStorage::Default, ValueType::Numeric(ty)) => {
                 (Kind::Value(ty), uniform.offset + element * uniform.array_stride)
             }
+            (UniformStorage::Default, ty) => (
+                Kind::Handle { is_image: matches!(ty, ValueType::Image(_)) },
+                uniform.offset + element * uniform.array_stride,
+            ),
             (UniformStorage::Sampler { first_slot }, _) => (Kind::Sampler, first_slot + element),
             (UniformStorage::Image { first_slot }, _) => (Kind::Image, first_slot + element),
             _ => return empty(Kind::Unused),
@@ -114,8 +122,15 @@ fn overwrite(place: &mut [u8], new: &[u8]) -> bool {
     changed
 }
 
+fn given_units(slot: Slot, data: UniformData, unit_count: u32) -> GlResult<impl Iterator<Item = u32>> {
+    ensure(data.ty == UNIT, WRONG_TYPE)?;
+    let given = data.bytes.chunks_exact(4).take(slot.remaining as usize).map(pod_read_unaligned::<u32>);
+    ensure(given.clone().all(|unit| unit < unit_count), invalid_value("there is no such texture or image unit"))?;
+    Ok(given)
+}
+
 impl LinkedProgram {
-    fn slot(&self, location: i32) -> GlResult<Slot> {
+    pub(super) fn slot(&self, location: i32) -> GlResult<Slot> {
         self.slots.get(location as usize).copied().filter(|slot| slot.kind != Kind::Unused).ok_or(BAD_LOCATION)
     }
 
@@ -161,9 +176,7 @@ impl LinkedProgram {
     }
 
     fn set_units(&mut self, slot: Slot, data: UniformData, unit_count: u32) -> GlResult<bool> {
-        ensure(data.ty == UNIT, WRONG_TYPE)?;
-        let given = data.bytes.chunks_exact(4).take(slot.remaining as usize).map(pod_read_unaligned::<u32>);
-        ensure(given.clone().all(|unit| unit < unit_count), invalid_value("there is no such texture or image unit"))?;
+        let given = given_units(slot, data, unit_count)?;
         let units = if slot.kind == Kind::Sampler { &mut self.sampler_units } else { &mut self.image_units };
         let mut changed = false;
         for (place, unit) in units[slot.position as usize..].iter_mut().zip(given) {
@@ -172,13 +185,24 @@ impl LinkedProgram {
         Ok(changed)
     }
 
-    fn get<T: Component>(&self, location: i32) -> GlResult<SmallVec<[T; 16]>> {
+    fn get<T: Component>(&self, location: i32, handles: &texture::Handles) -> GlResult<SmallVec<[T; 16]>> {
         let slot = self.slot(location)?;
         let unit = |units: &[u32]| Ok([T::from_integer(units[slot.position as usize].into())].into_iter().collect());
         let ty = match slot.kind {
             Kind::Value(ty) => ty,
             Kind::Sampler => return unit(&self.sampler_units),
             Kind::Image => return unit(&self.image_units),
+            Kind::Handle { .. } => {
+                let handle = self.handle(slot);
+                let value = handles.unit_of(handle).map_or(handle, u64::from);
+                return Ok([if T::SCALAR == Scalar::Uint64 {
+                    pod_read_unaligned(bytes_of(&value))
+                } else {
+                    T::from_integer(value as i64)
+                }]
+                .into_iter()
+                .collect());
+            }
             Kind::Unused | Kind::Inactive => return Err(BAD_LOCATION),
         };
         let component = |index: usize| {
@@ -205,7 +229,7 @@ impl LinkedProgram {
 impl Context {
     /// The executable that a uniform command acts on: `program`'s, or with none, the active program's.
     #[inline(always)]
-    fn uniform_target<'a>(
+    pub(super) fn uniform_target<'a>(
         state: &ProgramState,
         objects: &'a mut ProgramObjects,
         program: Option<Name>,
@@ -253,6 +277,18 @@ impl Context {
                 return Err(invalid_operation("in ES only a shader sets an image's unit"));
             }
             Kind::Image => (linked.set_units(slot, data, limits.image_units)?, Dirty::TEXTURES),
+            Kind::Handle { is_image } => {
+                let units = given_units(
+                    slot,
+                    data,
+                    if is_image { limits.image_units } else { limits.combined_texture_image_units },
+                )?;
+                linked.set_handles(
+                    slot,
+                    &units.map(|unit| shared.textures.handles.of_unit(unit)).collect::<GlResult<Vec<_>>>()?,
+                );
+                (true, Dirty::UNIFORMS | Dirty::TEXTURES | Dirty::VARIANT)
+            }
             Kind::Unused | Kind::Inactive => return Ok(()),
         };
         if changed {
@@ -275,7 +311,7 @@ impl Context {
         location: i32,
         capacity: i32,
     ) -> GlResult<SmallVec<[T; 16]>> {
-        let values = self.shared.programs.executable(program)?.get::<T>(location)?;
+        let values = self.shared.programs.executable(program)?.get::<T>(location, &self.shared.textures.handles)?;
         ensure(size_of_val(&*values) as i32 <= capacity, invalid_operation("the buffer is too small for the uniform"))?;
         Ok(values)
     }

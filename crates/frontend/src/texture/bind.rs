@@ -126,6 +126,7 @@ impl Context {
             self.detach_texture(&texture);
             self.dirty |= Dirty::TEXTURES;
         }
+        self.drop_dead_handles();
         Ok(())
     }
 

@@ -19,7 +19,7 @@ gl_enum! {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct ImageUnit {
     pub texture: Option<Ref<Texture>>,
     pub level: u32,
@@ -94,7 +94,15 @@ impl Context {
         ty: TextureType,
         declared: Option<ImageFormat>,
     ) -> GlResult<Descriptor> {
-        let unit = self.textures.image_units[unit as usize].clone();
+        self.image_descriptor(self.textures.image_units[unit as usize].clone(), ty, declared)
+    }
+
+    pub(super) fn image_descriptor(
+        &mut self,
+        unit: ImageUnit,
+        ty: TextureType,
+        declared: Option<ImageFormat>,
+    ) -> GlResult<Descriptor> {
         // A declared format that differs from the unit's gives undefined results, and the device needs the former.
         let format =
             declared.and_then(|declared| InternalFormat::find(declared as u32)).unwrap_or(unit.format).storage[0];

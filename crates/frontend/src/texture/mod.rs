@@ -11,6 +11,7 @@ mod copy_image;
 mod external;
 mod format;
 mod format_query;
+mod handle;
 mod image;
 mod image_unit;
 mod mipmap;
@@ -33,6 +34,8 @@ pub use external::{ExportError, ExternalImage, ImageSource};
 pub(crate) use format::Channel;
 pub use format::storage_format;
 use galena_formats::NumericClass;
+pub(crate) use handle::HAS_HANDLE;
+pub use handle::{HandleKind, Handles};
 pub use image::{Area, Image, Shape, Storage};
 pub use image_unit::{ImageAccess, ImageUnit};
 pub use object::{Parameters, TexelBuffer, Texture, Window};
@@ -56,6 +59,7 @@ pub struct TextureObjects {
     pub objects: Objects<Texture>,
     pub samplers: Objects<Sampler>,
     pub renderbuffers: Objects<Renderbuffer>,
+    pub handles: Handles,
     /// What incomplete textures sample as, by target, class and whether the sampler compares.
     stand_ins: FxHashMap<(Target, NumericClass, bool), (Image, Descriptor)>,
     shared_storages: external::SharedStorages,
@@ -68,6 +72,7 @@ impl TextureObjects {
             objects: Objects::new(trash),
             samplers: Objects::new(trash),
             renderbuffers: Objects::new(trash),
+            handles: Handles::default(),
             stand_ins: FxHashMap::default(),
             shared_storages: Vec::new(),
             last_stamp: 0,
@@ -103,6 +108,7 @@ pub struct TextureState {
     /// The textures named zero, by [`Target`].
     pub defaults: [Ref<Texture>; TARGET_COUNT],
     proxies: [Ref<Texture>; TARGET_COUNT],
+    residents: handle::Residents,
 }
 
 impl TextureState {
@@ -124,6 +130,7 @@ impl TextureState {
             seamless: features.profile == Profile::Es2,
             defaults,
             proxies,
+            residents: handle::Residents::default(),
         }
     }
 

@@ -65,6 +65,8 @@ pub struct Texture {
     /// What `TEXTURE_IMMUTABLE_LEVELS` reports: a view inherits it.
     pub immutable_levels: u32,
     pub texels: TexelBuffer,
+    /// Once it has had a bindless handle, only its texels can change.
+    pub(super) has_handle: bool,
     /// Level by level, and within a level face by face.
     levels: Vec<Option<Level>>,
     pub(super) remembered: Option<Remembered>,
@@ -92,6 +94,7 @@ impl Texture {
             immutable: None,
             immutable_levels: 0,
             texels: TexelBuffer { internal, buffer: None, range: None },
+            has_handle: false,
             levels: Vec::new(),
             remembered: None,
         }

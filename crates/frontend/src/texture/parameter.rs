@@ -40,6 +40,7 @@ impl Context {
     pub fn tex_parameter(&mut self, which: Which, name: u32, value: Argument) -> GlResult {
         let selected = self.select(which, WITH_PARAMETERS)?;
         let target = selected.target;
+        ensure(!self.texture(&selected.texture).has_handle, super::HAS_HANDLE)?;
         let mut parameters = self.texture(&selected.texture).parameters.clone();
         match name {
             _ if SamplerState::has(&self.features, name) => {

@@ -238,7 +238,7 @@ impl Context {
     }
 
     /// What an incomplete texture samples as: (0, 0, 0, 1).
-    fn stand_in(&mut self, target: Target, class: NumericClass, shadow: bool) -> GlResult<Descriptor> {
+    pub(super) fn stand_in(&mut self, target: Target, class: NumericClass, shadow: bool) -> GlResult<Descriptor> {
         if let Some((_, descriptor)) = self.shared.textures.stand_ins.get(&(target, class, shadow)) {
             return Ok(*descriptor);
         }

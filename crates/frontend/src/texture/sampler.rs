@@ -170,6 +170,7 @@ pub struct Sampler {
     pub state: SamplerState,
     /// Differs from that of every other sampler, and of every earlier state of this one.
     pub(super) stamp: u64,
+    pub(super) has_handle: bool,
 }
 
 const NO_SUCH_SAMPLER: GlError = invalid_operation("no sampler has that name");
@@ -180,8 +181,12 @@ impl Context {
         let objects = &mut self.shared.textures;
         objects.samplers.names.generate_all(names);
         for &mut name in names {
-            let sampler =
-                Sampler { label: Label::default(), state: SamplerState::of_target(Target::D2), stamp: objects.stamp() };
+            let sampler = Sampler {
+                label: Label::default(),
+                state: SamplerState::of_target(Target::D2),
+                stamp: objects.stamp(),
+                has_handle: false,
+            };
             objects.samplers.create(name, sampler);
         }
         Ok(())
@@ -199,6 +204,7 @@ impl Context {
             }
             self.dirty |= Dirty::TEXTURES;
         }
+        self.drop_dead_handles();
         Ok(())
     }
 
@@ -220,6 +226,7 @@ impl Context {
     pub fn sampler_parameter(&mut self, sampler: Name, name: u32, value: Argument) -> GlResult {
         let stamp = self.shared.textures.stamp();
         let sampler = self.shared.textures.samplers.named_mut(sampler).ok_or(NO_SUCH_SAMPLER)?;
+        ensure(!sampler.has_handle, super::HAS_HANDLE)?;
         let state = sampler.state.with(&self.features, &self.limits, name, value)?;
         if state != sampler.state {
             (sampler.state, sampler.stamp) = (state, stamp);

@@ -60,6 +60,7 @@ impl Context {
     pub(super) fn define_level(&mut self, selected: &Selected, level: u32, shape: Shape) -> GlResult {
         let (fits, face) = (self.fits(selected, level, &shape)?, selected.face.unwrap_or(0));
         let texture = self.texture(&selected.texture);
+        ensure(!texture.has_handle, super::HAS_HANDLE)?;
         let contents = if selected.proxy || shape.is_empty() {
             fits.then_some(Level::Hollow(shape))
         } else if texture.immutable.is_some() {

@@ -59,6 +59,7 @@ impl Context {
         }
         ensure(selected.texture.name() != 0, invalid_operation("the default texture cannot be made immutable"))?;
         ensure(self.texture(&selected.texture).immutable.is_none(), IMMUTABLE)?;
+        ensure(!self.texture(&selected.texture).has_handle, super::HAS_HANDLE)?;
         let storage = Storage::new(&mut self.shared, shape.desc(selected.target, levels))?;
         let window = Window { first_level: 0, levels, first_layer: 0, layers: storage.desc.layers };
         let texture = self.texture_mut(&selected.texture);
@@ -147,6 +148,7 @@ impl Context {
         let selected = self.select(which, Targets::BUFFER)?;
         let internal = self.internal_format(format).filter(|internal| self.is_buffer_format(internal));
         let internal = internal.ok_or(invalid_enum("a buffer texture cannot have that format"))?;
+        ensure(!self.texture(&selected.texture).has_handle, super::HAS_HANDLE)?;
         let mut texels = TexelBuffer { internal, buffer: None, range: None };
         if buffer != 0 {
             let buffer = self.shared.buffers.names.get(buffer).ok_or(invalid_operation("no buffer has that name"))?;

@@ -11,6 +11,8 @@ pub enum CurrentValue {
     Int([i32; 4]),
     Uint([u32; 4]),
     Double([f64; 4]),
+    /// Of a bindless texture or image.
+    Handle(u64),
 }
 
 impl CurrentValue {
@@ -30,6 +32,7 @@ impl CurrentValue {
             Self::Float(values) => values.map(f32::to_bits),
             Self::Int(values) => values.map(i32::cast_unsigned),
             Self::Uint(values) => values,
+            Self::Handle(handle) => bytemuck::cast([handle, 0]),
             Self::Double(values) => bytemuck::cast::<_, [[u32; 4]; 2]>(values)[usize::from(half)],
         }
     }
@@ -48,6 +51,7 @@ impl CurrentValue {
             Self::Int(values) => values.map(f64::from),
             Self::Uint(values) => values.map(f64::from),
             Self::Double(values) => values,
+            Self::Handle(handle) => [handle as f64, 0.0, 0.0, 1.0],
         }
     }
 

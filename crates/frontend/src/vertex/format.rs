@@ -38,8 +38,8 @@ pub fn attribute_format(features: &Features, arguments: FormatArguments) -> GlRe
     let kind: ComponentType = features.check(arg(arguments.kind)?)?;
     let (fits, floats) = match interpretation {
         Interpretation::Integer => (kind.is_integer(), false),
-        Interpretation::Long => (kind == Double, false),
-        Interpretation::Scaled | Interpretation::Normalized => (true, true),
+        Interpretation::Long => (matches!(kind, Double | UnsignedInt64), false),
+        Interpretation::Scaled | Interpretation::Normalized => (kind != UnsignedInt64, true),
     };
     ensure(fits, invalid_enum("the command does not take that type"))?;
     let bgra = size == gl::BGRA as i32 && floats && features.has(Ext::ARB_vertex_array_bgra);

@@ -51,6 +51,7 @@ impl Context {
         Ok(match self.vertex.current[usize::from(slot)] {
             CurrentValue::Int(values) => ints(values),
             CurrentValue::Uint(values) => ints(values),
+            CurrentValue::Handle(handle) => ints([handle as i64]),
             other => floats(other.to_doubles()),
         })
     }

@@ -2,6 +2,10 @@
 
 use super::{ImageFormat, Scalar, Stage, StageMask, StateVar, TextureType};
 
+/// The slot of the first handle of `ARB_bindless_texture`. A handle is its slot number, and a binding that starts here
+/// has [`super::Variant::handles`] descriptors.
+pub const FIRST_HANDLE: u32 = 1 << 16;
+
 /// `program` fields are indices into the distinct programs given to [`crate::emit`], in order of first appearance.
 #[derive(Clone, Debug, Default)]
 pub struct Executable {
@@ -99,6 +103,8 @@ bitflags::bitflags! {
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
     pub struct Uses: u32 {
         const DRAW_ID = 1;
+        /// Reaches textures or images through handles.
+        const HANDLES = 1 << 31;
         const BASE_VERTEX = 1 << 1;
         /// Stores or atomics on buffers or images.
         const SIDE_EFFECTS = 1 << 2;

@@ -25,6 +25,7 @@ extensions! {
     ARB_ES3_1_compatibility 110 0,
     ARB_ES3_2_compatibility 110 0,
     ARB_arrays_of_arrays 110 0,
+    ARB_bindless_texture 110 0,
     ARB_compatibility 110 0,
     ARB_compute_shader 110 0,
     ARB_compute_variable_group_size 110 0,

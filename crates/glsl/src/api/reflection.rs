@@ -71,7 +71,8 @@ pub struct Uniform {
 /// Where the value of a uniform lives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum UniformStorage {
-    /// In the default block. The components of a column are adjacent.
+    /// In the default block. The components of a column are adjacent. A sampler or an image here is a 64-bit handle,
+    /// which linking leaves holding the number of its initial unit.
     Default,
     /// Element `i` is sampler slot `first_slot + i`.
     Sampler { first_slot: u32 },

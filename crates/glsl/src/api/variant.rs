@@ -48,6 +48,8 @@ pub struct Variant {
     pub advanced_blend: Option<AdvancedBlend>,
     /// The size of a dispatch of a program with a variable work group size.
     pub local_size: [u16; 3],
+    /// How many handles a shader can reach. See [`super::Uses::HANDLES`].
+    pub handles: u32,
 }
 
 impl Default for Variant {
@@ -72,6 +74,7 @@ impl Default for Variant {
             samplers: Vec::new(),
             advanced_blend: None,
             local_size: [1; 3],
+            handles: 1,
         }
     }
 }

@@ -200,6 +200,7 @@ impl Parser<'_> {
     fn check_variable_index(&self, base: ExprId) -> Result<()> {
         let ty = self.ty(base);
         match ty.innermost() {
+            Type::Sampler(_) if self.language.has(language::BINDLESS) => {}
             Type::Sampler(_) if self.language.has(language::GLSL_130) => {
                 self.require(language::GPU_SHADER5, "indexing samplers by a variable")?;
             }

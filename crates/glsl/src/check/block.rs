@@ -134,7 +134,7 @@ impl Parser<'_> {
     fn field_of(&self, member: &Member, decor: Decorations, may_be_unsized: bool) -> Result<Field> {
         self.check_unreserved(member.symbol)?;
         let (name, ty) = (self.names[member.symbol].clone(), member.ty.clone());
-        ensure!(!ty.holds(Contents::OPAQUE), self.at(), "a block cannot hold `{name}`, of type {ty}");
+        ensure!(!self.is_opaque(&ty), self.at(), "a block cannot hold `{name}`, of type {ty}");
         let sized = !if may_be_unsized { ty.element() } else { &ty }.holds(Contents::UNSIZED);
         ensure!(sized, self.at(), "the array `{name}` needs a size");
         let precision = self.precision(&ty, decor.precision)?;
@@ -146,8 +146,9 @@ impl Parser<'_> {
         let mut fields = Vec::new();
         for (index, member) in members.iter().enumerate() {
             let flags = if storage == Storage::Buffer { Flags::MEMORY } else { Flags::empty() };
+            let qualifiers = self.without_image_qualifiers(&member.qualifiers, &member.ty, true)?;
             self.allow(
-                &member.qualifiers,
+                &qualifiers,
                 flags | Flags::PRECISE,
                 Ids::MATRIX_ORDER | Ids::OFFSET | Ids::ALIGN,
                 "this member",
@@ -211,7 +212,7 @@ impl Parser<'_> {
         xfb_offset: &mut Option<u32>,
     ) -> Result<Decorations> {
         let (flags, ids) = self.varying_qualifiers(storage);
-        self.allow(&member.qualifiers, flags, ids, "this member")?;
+        self.allow(&self.without_image_qualifiers(&member.qualifiers, &member.ty, true)?, flags, ids, "this member")?;
         let mut qualifiers = member.qualifiers.clone();
         let decor = &mut qualifiers.decor;
         let agrees = decor.stream.is_none_or(|own| Some(own) == block.stream)

@@ -134,7 +134,8 @@ impl Parser<'_> {
     fn pass_to_user(&mut self, parameters: &[Parameter], arguments: &mut [ExprId]) -> Result<()> {
         for (parameter, &argument) in parameters.iter().zip(&*arguments) {
             let dropped = self.unit.flags_of(argument) & (Flags::MEMORY - Flags::RESTRICT - parameter.flags);
-            let allowed = dropped.is_empty() || !parameter.ty.holds(Contents::IMAGE);
+            let allowed =
+                dropped.is_empty() || !parameter.ty.holds(Contents::IMAGE) || parameter.direction != Direction::In;
             ensure!(allowed, self.at(), "passing this image would drop one of its memory qualifiers");
         }
         self.pass(parameters, arguments)
@@ -238,7 +239,7 @@ impl Parser<'_> {
                 let (reads, writes) = (intrinsic != Intrinsic::ImageStore, intrinsic != Intrinsic::ImageLoad);
                 ensure!(!reads || !flags.contains(Flags::WRITEONLY), at, "`{name}` cannot read a `writeonly` image");
                 ensure!(!writes || !flags.contains(Flags::READONLY), at, "`{name}` cannot write a `readonly` image");
-                let format = root.and_then(|root| root.decor.format).filter(|_| reads && writes);
+                let format = self.unit.format_of(arguments[0]).filter(|_| reads && writes);
                 let single_word = format.is_none_or(|format| format.qualifier().starts_with("r32"));
                 ensure!(single_word, at, "`{name}` needs an image of format r32i, r32ui or r32f");
             }

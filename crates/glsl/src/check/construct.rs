@@ -1,10 +1,10 @@
 //! Constructors and initializer lists.
 
 use super::Parser;
-use crate::api::Numeric;
+use crate::api::{Numeric, Scalar};
 use crate::diagnostic::{Result, ensure, fail};
 use crate::fold;
-use crate::ir::{Contents, ExprId, ExprKind, Type, Value};
+use crate::ir::{ExprId, ExprKind, Intrinsic, Type, Value};
 use crate::language::{self, gate};
 use crate::limits;
 use crate::syntax::Punct;
@@ -21,10 +21,19 @@ pub fn complete(declared: &Type, actual: &Type) -> Type {
 
 impl Parser<'_> {
     pub(super) fn construct(&mut self, ty: Type, arguments: Vec<ExprId>) -> Result<ExprId> {
-        ensure!(ty != Type::Void && !ty.holds(Contents::OPAQUE), self.at(), "{ty} cannot be constructed");
+        ensure!(ty != Type::Void && !self.is_opaque(&ty), self.at(), "{ty} cannot be constructed");
         ensure!(!arguments.is_empty(), self.at(), "the constructor of {ty} needs arguments");
         if ty.is_array() {
             self.require(language::GLSL_120, "an array constructor")?;
+        }
+        if let [only] = arguments[..]
+            && self.language.has(language::BINDLESS)
+        {
+            let (from, pair) = (self.ty(self.readable(only)?), Type::vector(Scalar::Uint, 2));
+            let is_handle = |ty: &Type| matches!(ty, Type::Sampler(_) | Type::Image(_));
+            if is_handle(&ty) && *from == pair || is_handle(from) && ty == pair {
+                return self.node(ExprKind::Intrinsic(Intrinsic::Handle, arguments), ty);
+            }
         }
         match ty {
             Type::Numeric(numeric) => self.construct_numeric(numeric, arguments),

@@ -32,7 +32,7 @@ impl Parser<'_> {
         );
         let implements = qualifiers.subroutine.as_ref().is_some_and(|types| !types.is_empty());
         self.allow(&qualifiers, Flags::PRECISE, if implements { Ids::INDEX } else { Ids::empty() }, "a function")?;
-        ensure!(!result.holds(Contents::OPAQUE | Contents::UNSIZED), at, "a function cannot return {result}");
+        ensure!(!self.is_opaque(&result) && !result.holds(Contents::UNSIZED), at, "a function cannot return {result}");
         if result.holds(Contents::ARRAY) {
             self.require(language::gate!(110, 300), "returning an array")?;
         }
@@ -119,7 +119,7 @@ impl Parser<'_> {
         );
         if direction != Direction::In {
             ensure!(!qualifiers.constant, at, "an `out` parameter cannot be `const`");
-            ensure!(!ty.holds(Contents::OPAQUE), at, "an `out` parameter cannot have type {ty}");
+            ensure!(!self.is_opaque(&ty), at, "an `out` parameter cannot have type {ty}");
             if ty.is_array() {
                 self.require(language::gate!(120, 100), "an array as an `out` parameter")?;
             }

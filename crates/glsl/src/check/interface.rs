@@ -70,7 +70,7 @@ impl Parser<'_> {
     /// The rules that a variable between stages shares with a member of a block between stages.
     pub(super) fn check_varying(&self, ty: &Type, decor: &Decorations, storage: Storage) -> Result<()> {
         let at = self.at();
-        ensure!(!ty.holds(Contents::BOOL | Contents::OPAQUE), at, "an input or an output cannot have type {ty}");
+        ensure!(!ty.holds(Contents::BOOL) && !self.is_opaque(ty), at, "an input or an output cannot have type {ty}");
         if ty.holds(Contents::STRUCT) {
             self.require(gate!(150, 300), "a structure between stages")?;
         }
@@ -79,7 +79,7 @@ impl Parser<'_> {
         }
         let interpolated = self.stage == Stage::Fragment
             || self.stage == Stage::Vertex && self.language.es && self.language.version == 300;
-        if interpolated && ty.holds(Contents::INTEGER | Contents::DOUBLE) {
+        if interpolated && ty.holds(Contents::INTEGER | Contents::DOUBLE | Contents::TEXTURE) {
             ensure!(
                 decor.flags.contains(Flags::FLAT),
                 at,

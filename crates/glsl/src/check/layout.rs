@@ -34,6 +34,8 @@ bitflags::bitflags! {
         const FRAG_COORD_CONVENTION = 1 << 20;
         const DEPTH = 1 << 21;
         const BLEND_SUPPORT = 1 << 22;
+        const SAMPLER_KIND = 1 << 23;
+        const IMAGE_KIND = 1 << 24;
         const XFB = Self::XFB_BUFFER.bits() | Self::XFB_OFFSET.bits() | Self::XFB_STRIDE.bits();
     }
 }
@@ -212,6 +214,10 @@ fn plain(found: &mut Qualifiers, name: &str) -> Option<(LayoutIds, Gate)> {
             LayoutIds::LOCAL_SIZE,
             gate!(0, 0, ARB_compute_variable_group_size),
         ),
+        "bindless_sampler" => Effect::Mode(Modes::BINDLESS_SAMPLER, LayoutIds::SAMPLER_KIND, gates::BINDLESS),
+        "bound_sampler" => Effect::Mode(Modes::BOUND_SAMPLER, LayoutIds::SAMPLER_KIND, gates::BINDLESS),
+        "bindless_image" => Effect::Mode(Modes::BINDLESS_IMAGE, LayoutIds::IMAGE_KIND, gates::BINDLESS),
+        "bound_image" => Effect::Mode(Modes::BOUND_IMAGE, LayoutIds::IMAGE_KIND, gates::BINDLESS),
         "depth_any" => Effect::Depth(DepthLayout::Any),
         "depth_greater" => Effect::Depth(DepthLayout::Greater),
         "depth_less" => Effect::Depth(DepthLayout::Less),

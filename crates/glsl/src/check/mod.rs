@@ -23,7 +23,7 @@ mod variable;
 
 use crate::api::{Limits, Stage, StateVar};
 use crate::diagnostic::{Diagnostic, Position, Result, ensure, fail};
-use crate::ir::{Decorations, FunctionId, Modes, Name, Origin, Storage, Unit, Uses, VarId};
+use crate::ir::{Contents, Decorations, FunctionId, Modes, Name, Origin, Storage, Type, Unit, Uses, VarId};
 use crate::language::{self, Gate, Language};
 use crate::limits::{self, with_stack};
 use crate::syntax::{Names, Preprocessed, Punct, Symbol, Token, TokenKind};
@@ -186,6 +186,15 @@ impl Parser<'_> {
             fail!(self.at(), "{what} needs {}, and this is {}", self.language.requirement(gate), self.language);
         }
         Ok(())
+    }
+
+    /// Whether a type holds anything that is not a value. With bindless textures, samplers and images are values.
+    fn is_opaque(&self, ty: &Type) -> bool {
+        ty.holds(if self.language.has(language::BINDLESS) {
+            Contents::OPAQUE - Contents::TEXTURE
+        } else {
+            Contents::OPAQUE
+        })
     }
 
     /// Parses a construct that may hold another of its kind.

@@ -150,7 +150,7 @@ impl Parser<'_> {
         let (accept, reject) = self.unify(accept, reject)?;
         let ty = self.ty(accept).clone();
         ensure!(ty == *self.ty(reject), self.at(), "the results of `?:` differ in type: {ty} and {}", self.ty(reject));
-        ensure!(!ty.holds(Contents::OPAQUE), self.at(), "`?:` cannot choose between values of type {ty}");
+        ensure!(!self.is_opaque(&ty), self.at(), "`?:` cannot choose between values of type {ty}");
         if ty.holds(Contents::ARRAY) {
             self.require(language::GLSL_120, "choosing between arrays")?;
         }
@@ -213,8 +213,9 @@ impl Parser<'_> {
         ensure!(!variable.constant, at, "`{name}` is constant, and cannot be assigned");
         ensure!(variable.storage != Storage::In, at, "`{name}` is an input, and cannot be assigned");
         ensure!(variable.storage != Storage::Uniform, at, "`{name}` is a uniform, and cannot be assigned");
-        ensure!(!unit.flags_of(target).contains(Flags::READONLY), at, "a `readonly` variable cannot be assigned");
-        ensure!(!self.ty(target).holds(Contents::OPAQUE), at, "a value of type {} cannot be assigned", self.ty(target));
+        let read_only = unit.flags_of(target).contains(Flags::READONLY) && !self.ty(target).holds(Contents::IMAGE);
+        ensure!(!read_only, at, "a `readonly` variable cannot be assigned");
+        ensure!(!self.is_opaque(self.ty(target)), at, "a value of type {} cannot be assigned", self.ty(target));
         ensure!(!self.ty(target).holds(Contents::UNSIZED), at, "an array with no size cannot be assigned");
         let mut vertex = None;
         for step in unit.access_path(target) {

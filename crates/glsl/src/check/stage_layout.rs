@@ -25,6 +25,9 @@ impl Parser<'_> {
         }
         let feedback = Ids::XFB_BUFFER | Ids::XFB_STRIDE;
         let allowed = match (found.storage, self.stage) {
+            (Some(Uniform), _) if found.ids.intersects(Ids::SAMPLER_KIND | Ids::IMAGE_KIND) => {
+                Ids::SAMPLER_KIND | Ids::IMAGE_KIND
+            }
             (Some(Uniform | Buffer), _) => Ids::PACKING | Ids::MATRIX_ORDER,
             (Some(In), Stage::TessEvaluation) => Ids::PRIMITIVE | Ids::TESSELLATION,
             (Some(In), Stage::Geometry) => Ids::PRIMITIVE | Ids::INVOCATIONS,
@@ -45,6 +48,7 @@ impl Parser<'_> {
                 self.defaults.stream = found.decor.stream.unwrap_or(0);
                 self.defaults.xfb_buffer = found.decor.xfb_buffer.unwrap_or(0);
             }
+            _ if found.stage.modes.intersects(Modes::BINDLESS | Modes::BOUND) => {}
             _ => return self.default_block_layout(&found),
         }
         self.check_stage_layout(&found)?;

@@ -116,7 +116,10 @@ impl Parser<'_> {
             // The translation of SPIR-V states the offsets of structure members.
             let explicit = self.unit.origin == Origin::Spirv;
             ensure!(
-                explicit || qualifiers.is_only_precision(),
+                explicit
+                    || self
+                        .without_image_qualifiers(&qualifiers, &ty, self.language.has(language::BINDLESS))?
+                        .is_only_precision(),
                 self.at(),
                 "`{name}`: a member can only have a precision qualifier"
             );

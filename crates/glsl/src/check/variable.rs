@@ -3,7 +3,7 @@
 use super::{Parser, keyword::StorageKeyword, layout::LayoutIds as Ids, qualifier::Qualifiers, scope::Entity};
 use crate::api::{ImageFormat, Stage};
 use crate::diagnostic::{Result, ensure, fail};
-use crate::ir::{Contents, ExprId, ExprKind, Flags, Origin, Part, Storage, Type, VarId, Variable};
+use crate::ir::{Contents, ExprId, ExprKind, Flags, Modes, Origin, Packing, Part, Storage, Type, VarId, Variable};
 use crate::language::{self, gate};
 use crate::limits;
 use crate::syntax::{Punct, Symbol};
@@ -98,7 +98,8 @@ impl Parser<'_> {
             _ => fail!(self.at(), "`{name}` cannot have an initializer"),
         }
         ensure!(
-            !variable.ty.holds(Contents::OPAQUE),
+            !self.is_opaque(&variable.ty)
+                && !(variable.storage == Storage::Uniform && variable.ty.holds(Contents::TEXTURE)),
             self.at(),
             "a variable of type {} cannot have an initializer",
             variable.ty
@@ -140,14 +141,19 @@ impl Parser<'_> {
             "`subroutine uniform` goes with a subroutine type, and only with one"
         );
         ensure!(
-            variable.storage == Storage::Uniform || !ty.holds(Contents::OPAQUE),
+            variable.storage == Storage::Uniform || !self.is_opaque(&ty),
             at,
             "a variable of type {ty} must be a uniform"
         );
         variable.decor = qualifiers.decor.clone();
+        let qualifiers = &self.without_image_qualifiers(qualifiers, &ty, variable.storage == Storage::Uniform)?;
         match variable.storage {
             Storage::Uniform => self.check_uniform(variable, qualifiers)?,
-            Storage::In | Storage::Out => self.check_interface_variable(variable, qualifiers)?,
+            Storage::In | Storage::Out => {
+                let image = (variable.decor.flags & Flags::MEMORY, variable.decor.format);
+                self.check_interface_variable(variable, qualifiers)?;
+                (variable.decor.flags, variable.decor.format) = (variable.decor.flags | image.0, image.1);
+            }
             Storage::Buffer => fail!(at, "a buffer variable must be in a block"),
             _ => self.allow(qualifiers, Flags::PRECISE, Ids::empty(), "this variable")?,
         }
@@ -157,17 +163,23 @@ impl Parser<'_> {
     }
 
     fn check_uniform(&mut self, variable: &mut Variable, qualifiers: &Qualifiers) -> Result<()> {
-        let (flags, ids, bindings) = match variable.ty.innermost() {
+        let (ids, bindings) = match variable.ty.innermost() {
             Type::Sampler(_) => {
-                (Flags::empty(), Ids::LOCATION | Ids::BINDING, self.limits.combined_texture_image_units)
+                (Ids::LOCATION | Ids::BINDING | Ids::SAMPLER_KIND, self.limits.combined_texture_image_units)
             }
-            Type::Image(_) => (Flags::MEMORY, Ids::LOCATION | Ids::BINDING | Ids::FORMAT, self.limits.image_units),
-            Type::AtomicCounter => {
-                (Flags::empty(), Ids::BINDING | Ids::OFFSET, self.limits.atomic_counter_buffer_bindings)
-            }
-            _ => (Flags::empty(), Ids::LOCATION, 0),
+            Type::Image(_) => (Ids::LOCATION | Ids::BINDING | Ids::IMAGE_KIND, self.limits.image_units),
+            Type::AtomicCounter => (Ids::BINDING | Ids::OFFSET, self.limits.atomic_counter_buffer_bindings),
+            _ if variable.ty.holds(Contents::TEXTURE) => (Ids::LOCATION | Ids::SAMPLER_KIND | Ids::IMAGE_KIND, 0),
+            _ => (Ids::LOCATION, 0),
         };
-        self.allow(qualifiers, flags | Flags::PRECISE, ids, "this uniform")?;
+        self.allow(qualifiers, Flags::PRECISE, ids, "this uniform")?;
+        let modes = qualifiers.stage.modes;
+        let by_default = [(Contents::SAMPLER, Modes::BINDLESS_SAMPLER), (Contents::IMAGE, Modes::BINDLESS_IMAGE)]
+            .into_iter()
+            .any(|(kind, mode)| variable.ty.holds(kind) && self.unit.layout.modes.contains(mode));
+        if modes.intersects(Modes::BINDLESS) || by_default && !modes.intersects(Modes::BOUND) {
+            variable.decor.packing = Some(Packing::Std140);
+        }
         let (decor, at) = (&variable.decor, self.at());
         if let Some(location) = decor.location {
             self.require(language::UNIFORM_LOCATIONS, "a location on a uniform")?;
@@ -190,11 +202,25 @@ impl Parser<'_> {
                 "the bindings of this type must be below {bindings}"
             );
         }
-        match variable.ty.innermost() {
-            Type::Image(image) => self.check_image_format(image.scalar, decor.format, decor.flags),
-            _ if is_counter => self.place_counter(variable),
-            _ => Ok(()),
+        if is_counter { self.place_counter(variable) } else { Ok(()) }
+    }
+
+    /// Checks the format and memory qualifiers of an image, and returns the other qualifiers.
+    pub(super) fn without_image_qualifiers(
+        &self,
+        qualifiers: &Qualifiers,
+        ty: &Type,
+        needs_format: bool,
+    ) -> Result<Qualifiers> {
+        let mut rest = qualifiers.clone();
+        if let Type::Image(image) = ty.innermost() {
+            if needs_format || rest.decor.format.is_some() {
+                self.check_image_format(image.scalar, rest.decor.format, rest.decor.flags)?;
+            }
+            rest.decor.flags -= Flags::MEMORY;
+            rest.ids -= Ids::FORMAT;
         }
+        Ok(rest)
     }
 
     fn check_image_format(&self, scalar: crate::api::Scalar, format: Option<ImageFormat>, flags: Flags) -> Result<()> {

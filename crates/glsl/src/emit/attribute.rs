@@ -3,7 +3,7 @@
 use super::Emitter;
 use super::arithmetic::{Val, Vals};
 use crate::api::{Fetch, Numeric, Scalar, VertexInput};
-use crate::ir::BinaryOp;
+use crate::ir::{BinaryOp, Contents};
 use crate::link::Home;
 use spirv::{Decoration, GlslStd450Op as Math, StorageClass};
 
@@ -87,6 +87,7 @@ impl Emitter<'_> {
         let Home::Attribute { slot } = global.home else { return self.b.filled(vector, 0.0) };
         let (slot, component) = ((slot + leaf) as u8, global.variable.decor.component.unwrap_or(0) as u8);
         let all = match vector.scalar {
+            _ if global.variable.ty.holds(Contents::TEXTURE) => self.fetch(slot, Scalar::Uint, Some(0)),
             Scalar::Float => self.fetch_floats(slot),
             Scalar::Int | Scalar::Uint => self.fetch(slot, vector.scalar, None),
             _ => return self.fetch_wide(slot, component, vector),

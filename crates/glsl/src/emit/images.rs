@@ -4,8 +4,9 @@ use super::Emitter;
 use super::arithmetic::{INT, Index, UINT, Val, Vals};
 use super::builder::{Builder, Id};
 use super::descriptors::{Access, Request};
-use crate::api::{BindingKind, Dimension, ImageFormat, Numeric, Scalar, TextureSlot, TextureType};
+use crate::api::{BindingKind, Dimension, FIRST_HANDLE, ImageFormat, Numeric, Scalar, TextureSlot, TextureType, Uses};
 use crate::ir::{BinaryOp, Contents, ExprId, Flags, Intrinsic, Storage, Type};
+use crate::language::BINDLESS;
 use spirv::{Capability, Dim, ImageOperands, Op, StorageClass};
 use std::ops::Range;
 
@@ -79,33 +80,63 @@ impl Emitter<'_> {
         if ty.dimension == Dimension::Buffer { sampler } else { self.b.op(Op::Image, image, &[sampler]) }
     }
 
-    pub(super) fn image_function(&mut self, intrinsic: Intrinsic, arguments: &[ExprId], result: &Type) -> Id {
-        let (unit, slots) = (self.scope.unit, &self.program.reflection.images);
-        let Type::Image(ty) = unit[arguments[0]].ty else { return 0 };
-        let values: Vals = arguments.iter().map(|&argument| self.numeric(argument)).collect();
-        // A parameter could be an image of any format.
-        let declared = unit.root(arguments[0]).map(|root| &unit[root]).filter(|root| root.storage == Storage::Uniform);
-        let mut formats: Vec<_> =
-            declared.map_or_else(|| slots.iter().map(|slot| slot.format).collect(), |root| vec![root.decor.format]);
-        formats.sort_unstable();
-        formats.dedup();
-        if matches!(intrinsic, Intrinsic::ImageAtomic(_)) {
-            formats.retain(|format| {
-                matches!(format, Some(ImageFormat::R32f | ImageFormat::R32i | ImageFormat::R32ui) | None)
-            });
+    /// Whether a sampler or an image may be one of the program's slots, and whether it may be a handle.
+    pub(super) fn origins(&self, texture: ExprId) -> (bool, Option<Range<u32>>) {
+        let (unit, handles) = (self.scope.unit, FIRST_HANDLE..FIRST_HANDLE + self.variant.handles.max(1));
+        match unit.root(texture).map(|root| &unit[root]) {
+            Some(root) if root.storage == Storage::Uniform => {
+                (root.decor.packing.is_none(), root.decor.packing.map(|_| handles))
+            }
+            _ => (true, self.stage.units.iter().any(|linked| linked.unit.language.has(BINDLESS)).then_some(handles)),
         }
-        let groups: Vec<_> =
-            formats.into_iter().filter_map(|format| Some((self.slot_range(slots, ty, format)?, format))).collect();
+    }
+
+    /// Runs `access` for whichever of some ascending ranges holds a slot, and returns its value.
+    pub(super) fn for_range(
+        &mut self,
+        slot: Val,
+        ranges: &[Range<u32>],
+        result: &Type,
+        mut access: impl FnMut(&mut Self, usize) -> Id,
+    ) -> Id {
+        if ranges.last().is_some_and(|last| last.start == FIRST_HANDLE) {
+            self.note(Uses::HANDLES);
+        }
         let mut selector = self.b.word(0);
-        for (index, (range, _)) in (0..).zip(&groups).skip(1) {
+        for (index, range) in (0..).zip(ranges).skip(1) {
             let (reached, index) =
-                (self.b.with_constant(BinaryOp::GreaterEqual, values[0], range.start.into()), self.b.word(index));
+                (self.b.with_constant(BinaryOp::GreaterEqual, slot, range.start.into()), self.b.word(index));
             selector = self.b.select(reached, index, selector);
         }
-        let cases: Vec<u32> = (0..groups.len() as u32).collect();
-        self.dispatch(selector, &cases, result, |emitter, case| {
-            let (range, format) = &groups[case as usize];
-            emitter.image_instruction(intrinsic, ty, *format, range, &values)
+        let cases: Vec<u32> = (0..ranges.len() as u32).collect();
+        self.dispatch(selector, &cases, result, |emitter, case| access(emitter, case as usize))
+    }
+
+    pub(super) fn image_function(&mut self, intrinsic: Intrinsic, arguments: &[ExprId], result: &Type) -> Id {
+        let (unit, slots, image) = (self.scope.unit, &self.program.reflection.images, arguments[0]);
+        let Type::Image(ty) = unit[image].ty else { return 0 };
+        let values: Vals = arguments.iter().map(|&argument| self.numeric(argument)).collect();
+        let ((bound, handles), declared) = (self.origins(image), unit.format_of(image));
+        // A parameter could be an image of any format.
+        let is_whole_uniform = unit
+            .root(image)
+            .is_some_and(|root| unit[root].storage == Storage::Uniform && unit[root].ty.innermost() == &unit[image].ty);
+        let mut formats: Vec<_> =
+            if is_whole_uniform { vec![declared] } else { slots.iter().map(|slot| slot.format).collect() };
+        formats.sort_unstable();
+        formats.dedup();
+        let groups = formats
+            .into_iter()
+            .filter(|_| bound)
+            .filter_map(|format| Some((self.slot_range(slots, ty, format)?, format)));
+        let atomic = matches!(intrinsic, Intrinsic::ImageAtomic(_));
+        let suits = |group: &(_, Option<ImageFormat>)| {
+            !atomic || group.1.is_none_or(|format| format.qualifier().starts_with("r32"))
+        };
+        let (ranges, formats): (Vec<_>, Vec<_>) =
+            groups.chain(handles.map(|handles| (handles, declared))).filter(suits).unzip();
+        self.for_range(values[0], &ranges, result, |emitter, group| {
+            emitter.image_instruction(intrinsic, ty, formats[group], &ranges[group], &values)
         })
     }
 

@@ -79,7 +79,7 @@ impl Emitter<'_> {
     pub(super) fn memory_part(&mut self, mut memory: Memory, whole: &Type, index: Index) -> Memory {
         let stride = match whole {
             Type::Array(array) => {
-                if memory.buffer == Buffer::Blocks || whole.opaque_leaves() > 0 {
+                if memory.buffer == Buffer::Blocks || !memory.layout.handles && whole.opaque_leaves() > 0 {
                     memory.element = self.b.step(index, memory.element, array.len.unwrap_or(1));
                 }
                 if memory.buffer == Buffer::Blocks {
@@ -153,9 +153,11 @@ impl Emitter<'_> {
     pub(super) fn load_handle(&mut self, memory: &Memory, ty: &Type) -> Val {
         let global = &self.stage.globals[memory.global];
         let decor = &global.variable.decor;
-        let first = match (ty, &global.home) {
-            (Type::Subroutine(_), _) => return self.load_memory(memory, UINT, &Lanes::All),
-            (_, Home::DefaultBlock { slots, .. }) => slots[memory.opaque_leaf as usize],
+        let first = match &global.home {
+            _ if memory.layout.handles || matches!(ty, Type::Subroutine(_)) => {
+                return self.load_memory(memory, UINT, &Lanes::All);
+            }
+            Home::DefaultBlock { slots, .. } => slots[memory.opaque_leaf as usize],
             _ => (decor.binding.unwrap_or(0) << COUNTER_BINDING_SHIFT) + decor.offset.unwrap_or(0) / 4,
         };
         self.b.resolve(memory.element.plus(first))

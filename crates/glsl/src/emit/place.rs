@@ -229,6 +229,12 @@ impl Emitter<'_> {
             (Site::Memory(memory), Some(vector)) => return self.load_memory(memory, vector, &place.lanes).id,
             (Site::Memory(memory), None) if place.ty.part_count() == 0 => self.load_handle(memory, &place.ty).id,
             (Site::Varying(varying), Some(vector)) => self.load_varying(varying, vector, None).id,
+            (Site::Varying(varying), None)
+                if let Some(pair) = place.ty.stored().filter(|_| place.ty.part_count() == 0) =>
+            {
+                let handle = self.load_varying(varying, pair, None);
+                self.b.extract(handle, 0).id
+            }
             (Site::State(state), Some(vector)) => {
                 let memory = self.state_memory(state);
                 return self.load_memory(&memory, vector, &place.lanes).id;
@@ -249,6 +255,10 @@ impl Emitter<'_> {
     pub(super) fn store(&mut self, place: &Place, value: Id) {
         if let Some(pointer) = self.pointer(place) {
             return self.b.store(pointer, value);
+        }
+        if place.ty.part_count() == 0 {
+            let pair = self.b.handle(value);
+            return self.store(&Place { ty: Type::Numeric(pair.ty), ..place.clone() }, pair.id);
         }
         let Some(vector) = place.vector() else {
             for index in 0..if self.b.is_full() { 0 } else { place.ty.part_count() } {

@@ -7,6 +7,7 @@ use super::descriptors::{Access, Request};
 use crate::api::{BindingKind, Dimension, Numeric, SamplerFixup, Scalar, ShadowChannel, Stage, TextureType};
 use crate::ir::{BinaryOp, Flags, TextureCall, TextureOp, TextureOperand as Role, Type};
 use spirv::{Capability, ImageOperands, Op};
+use std::ops::Range;
 
 /// A call with its arguments evaluated.
 struct Lookup {
@@ -56,8 +57,29 @@ impl Emitter<'_> {
         }
         let Type::Sampler(ty) = unit[call.sampler].ty else { return self.b.filled(result, 0.0) };
 
-        let range = self.slot_range(&self.program.reflection.samplers, ty, None);
-        let Some(range) = range else { return self.b.filled(result, 0.0) };
+        let (bound, handles) = self.origins(call.sampler);
+        let ranges: Vec<_> = self
+            .slot_range(&self.program.reflection.samplers, ty, None)
+            .filter(|_| bound)
+            .into_iter()
+            .chain(handles)
+            .collect();
+        let id = self.for_range(slot, &ranges, &Type::Numeric(result), |emitter, index| {
+            let lookup = emitter.lookup(call, ty, slot, operands, ranges[index].clone());
+            emitter.texture_instruction(lookup, call, result).id
+        });
+        Val { id, ty: result }
+    }
+
+    fn lookup(
+        &mut self,
+        call: &TextureCall,
+        ty: TextureType,
+        slot: Val,
+        operands: [Option<Val>; 10],
+        range: Range<u32>,
+    ) -> Lookup {
+        let unit = self.scope.unit;
         let kind = BindingKind::Sampler { program: self.program_index, first_slot: range.start, ty };
         let element = self.element_of(slot, &range);
         let request = Request {
@@ -74,8 +96,11 @@ impl Emitter<'_> {
         let fixups = self.variant.samplers.iter().filter(applies).copied().collect();
         let constant_offset =
             call.operands.iter().any(|&(role, operand)| role == Role::Offset && unit.constant(operand).is_some());
-        let mut lookup =
-            Lookup { ty, slot, sampler: self.load_sampler(request, ty), operands, constant_offset, fixups };
+        Lookup { ty, slot, sampler: self.load_sampler(request, ty), operands, constant_offset, fixups }
+    }
+
+    fn texture_instruction(&mut self, mut lookup: Lookup, call: &TextureCall, result: Numeric) -> Val {
+        let ty = lookup.ty;
 
         if ty.dimension == Dimension::Rectangle && call.op != TextureOp::Gather && lookup.get(Role::GradientX).is_none()
         {

@@ -28,6 +28,10 @@ impl Emitter<'_> {
         loop {
             let index = match &place.ty {
                 Type::Numeric(vector) if !vector.is_matrix() => return Val { id: self.load(&place), ty: *vector },
+                Type::Sampler(_) | Type::Image(_) => {
+                    let number = self.load(&place);
+                    return self.b.handle(number);
+                }
                 Type::Struct(structure) => {
                     let mut sizes = structure.fields.iter().map(|field| vector_count(&field.ty));
                     sizes.position(|size| leaf.checked_sub(size).map(|rest| leaf = rest).is_none()).unwrap_or(0) as u32

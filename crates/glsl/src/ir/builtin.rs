@@ -113,6 +113,8 @@ pub enum Intrinsic {
     Min3,
     Max3,
     Mid3,
+    /// From a sampler or an image to a `uvec2`, or back.
+    Handle,
     Noise,
     Ftransform,
     InterpolateAt(spirv::GlslStd450Op),

@@ -8,6 +8,8 @@ use smallvec::SmallVec;
 #[derive(Clone, Debug, Default)]
 pub struct Layout {
     std430: bool,
+    /// Whether samplers and images are stored, as handles.
+    pub handles: bool,
     pub row_major: bool,
     array_strides: SmallVec<[u32; 2]>,
     matrix_stride: Option<u32>,
@@ -15,13 +17,14 @@ pub struct Layout {
 
 impl Layout {
     pub fn new(packing: Option<Packing>) -> Self {
-        Self { std430: packing == Some(Packing::Std430), ..Self::default() }
+        Self { std430: packing == Some(Packing::Std430), handles: packing.is_some(), ..Self::default() }
     }
 
     /// The rules inside a member.
     pub fn member(&self, decor: &Decorations) -> Self {
         Self {
             std430: self.std430,
+            handles: self.handles,
             row_major: decor.flags.contains(Flags::ROW_MAJOR)
                 || self.row_major && !decor.flags.contains(Flags::COLUMN_MAJOR),
             array_strides: decor.array_strides.iter().copied().collect(),
@@ -59,7 +62,7 @@ impl Layout {
         self.measure(ty).0
     }
 
-    /// Size and alignment. Samplers and images take no room, and an unsized array has one element.
+    /// Size and alignment. Bound samplers and images take no room, and an unsized array has one element.
     pub fn measure(&self, ty: &Type) -> (u32, u32) {
         match ty {
             Type::Numeric(matrix) if matrix.is_matrix() => {
@@ -72,6 +75,7 @@ impl Layout {
                 (rows * vector.scalar.bytes(), rows.next_power_of_two() * vector.scalar.bytes())
             }
             Type::Subroutine(_) => (4, 4),
+            Type::Sampler(_) | Type::Image(_) if self.handles => (8, 8),
             Type::Array(array) => {
                 let (stride, alignment) = self.stride_and_alignment(&array.element);
                 (span(array.len.unwrap_or(1), self.array_strides.first().copied().unwrap_or(stride), stride), alignment)
@@ -138,6 +142,7 @@ pub fn round_up(value: u32, alignment: u32) -> u32 {
 /// The size of a value in a transform feedback buffer, and its alignment there.
 pub fn feedback_measure(ty: &Type) -> (u32, u32) {
     match ty {
+        Type::Sampler(_) | Type::Image(_) => (8, 4),
         Type::Numeric(numeric) => (numeric.components() * numeric.scalar.bytes(), numeric.scalar.bytes()),
         Type::Array(array) => {
             let (size, alignment) = feedback_measure(&array.element);

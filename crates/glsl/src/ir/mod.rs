@@ -9,7 +9,7 @@ pub use builtin::*;
 pub use constant::*;
 pub use types::*;
 
-use crate::api::{Primitive, Spacing, Stage, StateVar};
+use crate::api::{ImageFormat, Primitive, Spacing, Stage, StateVar};
 use crate::language::Language;
 use std::sync::Arc;
 
@@ -315,6 +315,13 @@ bitflags::bitflags! {
         const CAPTURES = 1 << 6;
         /// `#pragma STDGL invariant(all)`.
         const ALL_INVARIANT = 1 << 7;
+        /// Declares a default for samplers or images.
+        const BINDLESS_SAMPLER = 1 << 8;
+        const BOUND_SAMPLER = 1 << 9;
+        const BINDLESS_IMAGE = 1 << 10;
+        const BOUND_IMAGE = 1 << 11;
+        const BINDLESS = Self::BINDLESS_SAMPLER.bits() | Self::BINDLESS_IMAGE.bits();
+        const BOUND = Self::BOUND_SAMPLER.bits() | Self::BOUND_IMAGE.bits();
         const FRAG_COORD_CONVENTIONS = Self::ORIGIN_UPPER_LEFT.bits() | Self::PIXEL_CENTER_INTEGER.bits();
     }
 }
@@ -366,6 +373,10 @@ impl StageLayout {
         agree(&mut self.depth, other.depth, "depth layout")?;
         for (ours, theirs) in self.xfb_strides.iter_mut().zip(other.xfb_strides) {
             agree(ours, theirs, "xfb_stride")?;
+        }
+        let opposites = [Modes::BINDLESS_SAMPLER | Modes::BOUND_SAMPLER, Modes::BINDLESS_IMAGE | Modes::BOUND_IMAGE];
+        if opposites.into_iter().any(|both| self.modes.contains(both)) {
+            return Err("choice of bindless or bound");
         }
         if self.local_size.is_some() && self.modes.contains(Modes::VARIABLE_LOCAL_SIZE) {
             return Err("local size");
@@ -421,6 +432,15 @@ impl Unit {
     /// The variable that an expression is a part of.
     pub fn root(&self, id: ExprId) -> Option<VarId> {
         if let ExprKind::Variable(variable) = self[self.access_path(id).last()?].kind { Some(variable) } else { None }
+    }
+
+    /// The format qualifier of an image, where the variable or the member that it comes from has one.
+    pub fn format_of(&self, id: ExprId) -> Option<ImageFormat> {
+        self.access_path(id).find_map(|step| match self[step].kind {
+            ExprKind::Variable(variable) => self[variable].decor.format,
+            ExprKind::Field(base, index) => self[base].ty.fields()[index as usize].decor.format,
+            _ => None,
+        })
     }
 
     /// The qualifiers of a variable together with those of the members selected from it.

@@ -90,6 +90,7 @@ bitflags::bitflags! {
         const ARRAY = 1 << 9;
         const UNSIZED = 1 << 10;
         const STRUCT = 1 << 11;
+        const TEXTURE = Self::SAMPLER.bits() | Self::IMAGE.bits();
         const WIDE = Self::DOUBLE.bits() | Self::INT64.bits();
         const OPAQUE = Self::SAMPLER.bits() | Self::IMAGE.bits() | Self::ATOMIC.bits() | Self::SUBROUTINE.bits();
     }
@@ -140,6 +141,7 @@ pub enum Packing {
 pub struct Decorations {
     pub flags: Flags,
     pub precision: Option<Precision>,
+    /// Blocks have one, and so does a uniform whose samplers and images are handles in the default block.
     pub packing: Option<Packing>,
     pub format: Option<ImageFormat>,
     pub location: Option<u32>,
@@ -195,6 +197,15 @@ impl Type {
 
     pub fn numeric(&self) -> Option<Numeric> {
         if let Self::Numeric(numeric) = self { Some(*numeric) } else { None }
+    }
+
+    /// What it is in a buffer or between stages, where a sampler or an image is a 64-bit handle.
+    pub fn stored(&self) -> Option<Numeric> {
+        if let Self::Sampler(_) | Self::Image(_) = self {
+            Some(Numeric::vector(Scalar::Uint, 2))
+        } else {
+            self.numeric()
+        }
     }
 
     pub fn as_array(&self) -> Option<&ArrayType> {
@@ -346,6 +357,7 @@ impl Type {
             Self::Numeric(numeric) => {
                 u32::from(numeric.columns) * (u32::from(numeric.rows) * numeric.scalar.bytes()).div_ceil(16)
             }
+            Self::Sampler(_) | Self::Image(_) => 1,
             Self::Array(array) => array.element.locations().saturating_mul(array.len.unwrap_or(1)),
             _ => self.fields().iter().fold(0, |sum, field| sum.saturating_add(field.ty.locations())),
         }

@@ -103,6 +103,7 @@ fn merge(ours: &mut Variable, theirs: &Variable, same_stage: bool, es: Option<u1
         (agree(&mut a.stream, &b.stream), "streams"),
         (agree(&mut a.xfb_offset, &b.xfb_offset) && agree(&mut a.xfb_buffer, &b.xfb_buffer), "feedback qualifiers"),
         (a.format == b.format, "formats"),
+        (a.packing == b.packing, "bindless qualifiers"),
         (precise_alike || !both_matter, "precisions"),
     ] {
         check!(same, "`{name}` is declared with different {what}");

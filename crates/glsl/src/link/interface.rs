@@ -21,7 +21,7 @@ impl Leaf {
 
 pub fn vector_count(ty: &Type) -> u32 {
     match ty {
-        Type::Numeric(numeric) => numeric.columns.into(),
+        _ if let Some(numeric) = ty.stored() => numeric.columns.into(),
         Type::Array(array) => array.len.unwrap_or(1) * vector_count(&array.element),
         _ => ty.fields().iter().map(|field| vector_count(&field.ty)).sum(),
     }
@@ -38,7 +38,7 @@ pub fn leaves(variable: &Variable) -> Vec<Leaf> {
 /// `shift` moves the members of each element of an array of blocks past those of the one before.
 fn collect(ty: &Type, decor: &Decorations, location: &mut Option<u32>, shift: u32, found: &mut Vec<Leaf>) {
     match ty {
-        Type::Numeric(numeric) => {
+        _ if let Some(numeric) = ty.stored() => {
             for _ in 0..numeric.columns {
                 let address = location.map(|location| location.min(1 << 24) * 4 + decor.component.unwrap_or(0));
                 found.push(Leaf {

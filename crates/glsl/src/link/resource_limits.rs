@@ -52,7 +52,7 @@ pub fn check_all(program: &Program, limits: &Limits) -> Result<()> {
             .iter()
             .filter(|uniform| uniform.storage == UniformStorage::Default && uniform.stages.has(linked.stage));
         let words = |ty| {
-            if let ValueType::Numeric(numeric) = ty { numeric.components() * numeric.scalar.bytes() / 4 } else { 0 }
+            if let ValueType::Numeric(numeric) = ty { numeric.components() * numeric.scalar.bytes() / 4 } else { 2 }
         };
         let (components, most) =
             (loose.map(|uniform| uniform.array_size * words(uniform.ty)).sum::<u32>(), own.uniform_components);

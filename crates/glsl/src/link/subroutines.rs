@@ -56,7 +56,7 @@ pub fn assign(program: &mut Program, limits: &Limits) -> Result<()> {
                 functions.clone().filter(|entry| entry.0.subroutine_types.iter().any(|ty| ty.name == signature.name));
             let compatible: Vec<u32> = compatible.map(|entry| entry.1).collect();
             check!(!compatible.is_empty(), "no function can be selected by `{name}`");
-            let offset = allocate(block, &mut used, &variable.ty)?;
+            let offset = allocate(block, &mut used, variable)?;
             homes.push((index, Home::DefaultBlock { offset, slots: Vec::new() }));
             for part in Resource::new(name.to_string(), &variable.ty, Layout::default(), offset).parts()? {
                 let (array_size, array_stride) = (part.ty.flat_len(), part.layout.array_stride(part.ty.element()));

@@ -1,7 +1,9 @@
 //! Lays out the default uniform block, and numbers locations, samplers, images and atomic counters.
 
 use super::{Home, Program, Result, check, globals::Shared, walk::Resource};
-use crate::api::{Block, Limits, Location, Reflection, StageMask, TextureSlot, Uniform, UniformStorage, ValueType};
+use crate::api::{
+    Block, Limits, Location, Numeric, Reflection, Scalar, StageMask, TextureSlot, Uniform, UniformStorage, ValueType,
+};
 use crate::ir::memory::{Layout, round_up};
 use crate::ir::{Contents, Type, Value, Variable};
 
@@ -9,8 +11,8 @@ use crate::ir::{Contents, Type, Value, Variable};
 const MAX_DEFAULT_BLOCK: u32 = 16 << 20;
 
 /// Makes room for a value in the default block, and returns its offset. `used` is the end of what the block holds.
-pub fn allocate(block: &mut Vec<u8>, used: &mut u32, ty: &Type) -> Result<u32> {
-    let (size, alignment) = Layout::default().measure(ty);
+pub fn allocate(block: &mut Vec<u8>, used: &mut u32, variable: &Variable) -> Result<u32> {
+    let (size, alignment) = Layout::new(variable.decor.packing).measure(&variable.ty);
     if size == 0 {
         return Ok(0);
     }
@@ -70,7 +72,7 @@ fn number_slots(uniforms: &[&Shared], reflection: &mut Reflection) -> Result<Vec
     let (mut runs, mut slots) = (Vec::new(), Vec::new());
     for (index, Shared { variable, stages, .. }) in uniforms.iter().enumerate() {
         let mut found = Vec::new();
-        if !stages.is_empty() {
+        if !stages.is_empty() && variable.decor.packing.is_none() {
             opaque_leaves(&variable.ty, 1, &mut found);
         }
         slots.push(vec![0; found.len()]);
@@ -115,7 +117,7 @@ fn store_initializer(block: &mut [u8], uniform: &Uniform, values: &[Value]) {
 }
 
 fn whole(variable: &Variable, offset: u32) -> Resource<'_> {
-    Resource::new(variable.name.to_string(), &variable.ty, Layout::default(), offset)
+    Resource::new(variable.name.to_string(), &variable.ty, Layout::new(variable.decor.packing), offset)
 }
 
 pub fn assign(program: &mut Program, shared: &[Shared], limits: &Limits) -> Result<()> {
@@ -130,7 +132,7 @@ pub fn assign(program: &mut Program, shared: &[Shared], limits: &Limits) -> Resu
         if !active && variable.decor.location.is_none() {
             continue;
         }
-        let offset = if active { allocate(&mut reflection.default_block, &mut used, &variable.ty)? } else { 0 };
+        let offset = if active { allocate(&mut reflection.default_block, &mut used, variable)? } else { 0 };
         let mut location = variable.decor.location;
         for part in whole(variable, offset).parts()? {
             let count = part.ty.flat_len();
@@ -141,6 +143,7 @@ pub fn assign(program: &mut Program, shared: &[Shared], limits: &Limits) -> Resu
             }
             let first_slot = || slots[part.opaque_leaf as usize] + part.flat_index * count;
             let storage = match part.ty.element() {
+                _ if part.layout.handles => UniformStorage::Default,
                 Type::Sampler(_) => UniformStorage::Sampler { first_slot: first_slot() },
                 Type::Image(_) => UniformStorage::Image { first_slot: first_slot() },
                 _ => UniformStorage::Default,
@@ -148,6 +151,13 @@ pub fn assign(program: &mut Program, shared: &[Shared], limits: &Limits) -> Resu
             let uniform = part.reflect(storage, shared.stages);
             if let Some(values) = &variable.value {
                 store_initializer(&mut reflection.default_block, &uniform, &values[part.component as usize..]);
+            }
+            if let Some(binding) = variable.decor.binding.filter(|_| part.layout.handles) {
+                let units: Vec<Value> = (0..count)
+                    .map(|element| Value::Int((binding + part.flat_index * count + element).into()))
+                    .collect();
+                let ty = ValueType::Numeric(Numeric::vector(Scalar::Uint, 1));
+                store_initializer(&mut reflection.default_block, &Uniform { ty, ..uniform.clone() }, &units);
             }
             reflection.uniforms.push(uniform);
         }

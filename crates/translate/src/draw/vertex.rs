@@ -38,7 +38,7 @@ pub fn vertex_format(format: VertexFormat) -> Option<vk::Format> {
         }
         Float => (sized([F::R32_SFLOAT, F::R32G32_SFLOAT, F::R32G32B32_SFLOAT, F::R32G32B32A32_SFLOAT]), 0),
         Float101111 => (F::B10G11R11_UFLOAT_PACK32, 0),
-        Int | UnsignedInt | Double | Fixed => return None,
+        Int | UnsignedInt | Double | UnsignedInt64 | Fixed => return None,
     };
     Some(F::from_raw(first.as_raw() + step))
 }

@@ -14,6 +14,8 @@ use crate::error::OrGl;
 use crate::recorder::Recorder;
 
 /// The layout field of an image's info. Vulkan runs only where the low half of a word comes first.
+/// Descriptors of each type in a pool. Only arrays of bindless handles outgrow the first size.
+const POOL_SIZES: [u32; 3] = [1 << 11, 1 << 15, 1 << 19];
 const GENERAL: u64 = vk::ImageLayout::GENERAL.as_raw() as u64;
 
 /// A pool of descriptor sets, for executables with more descriptors than can be pushed.
@@ -47,9 +49,9 @@ impl Descriptors {
         }
     }
 
-    fn fresh_pool(&mut self, device: &Device) -> GlResult<SetPool> {
+    fn fresh_pool(&mut self, device: &Device, descriptor_count: u32) -> GlResult<SetPool> {
         use vk::DescriptorType as T;
-        if let Some(pool) = self.spare_pools.pop() {
+        if let Some(pool) = self.spare_pools.pop_if(|_| descriptor_count == POOL_SIZES[0]) {
             return Ok(pool);
         }
         let types = [
@@ -60,7 +62,7 @@ impl Descriptors {
             T::COMBINED_IMAGE_SAMPLER,
             T::STORAGE_IMAGE,
         ];
-        let sizes = types.map(|ty| vk::DescriptorPoolSize { ty, descriptor_count: 2048 });
+        let sizes = types.map(|ty| vk::DescriptorPoolSize { ty, descriptor_count });
         let info = vk::DescriptorPoolCreateInfo::default().max_sets(256).pool_sizes(&sizes);
         // SAFETY: a plain pool.
         unsafe { device.raw.create_descriptor_pool(&info, None) }.map(SetPool).or_gl()
@@ -168,12 +170,18 @@ impl Recorder {
         if let Some(Ok(set)) = self.descriptors.pool.as_ref().map(|pool| allocate(&self.device, pool)) {
             return Ok(set);
         }
-        let fresh = self.descriptors.fresh_pool(&self.device)?;
-        let set = allocate(&self.device, &fresh).or_gl();
-        if let Some(full) = self.descriptors.pool.replace(fresh) {
-            self.retire(self.batches.epoch, Retired::Sets(full));
+        let mut set = Err(vk::Result::ERROR_OUT_OF_POOL_MEMORY);
+        for size in POOL_SIZES {
+            let fresh = self.descriptors.fresh_pool(&self.device, size)?;
+            set = allocate(&self.device, &fresh);
+            if let Some(full) = self.descriptors.pool.replace(fresh) {
+                self.retire(self.batches.epoch, Retired::Sets(full));
+            }
+            if set != Err(vk::Result::ERROR_OUT_OF_POOL_MEMORY) {
+                break;
+            }
         }
-        set
+        set.or_gl()
     }
 
     pub fn record_descriptors(
