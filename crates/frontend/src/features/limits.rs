@@ -59,7 +59,7 @@ fn stage_limits(capabilities: &Capabilities, stage: Stage) -> StageLimits {
         } else {
             varyings
         },
-        output_components: varyings,
+        output_components: if stage == Stage::Vertex { vertex_varyings(device) } else { varyings },
         texture_image_units: device.stage_samplers.min(32),
         // One is taken by the default block.
         uniform_blocks: (device.stage_uniform_buffers - 1).min(14),
@@ -79,7 +79,7 @@ fn glsl_limits(capabilities: &Capabilities) -> galena_glsl::Limits {
     let multisample_images = capabilities.has(DeviceFeatures::IMAGE_MULTISAMPLE);
     galena_glsl::Limits {
         stages,
-        varying_components: device.varying_components.min(128),
+        varying_components: vertex_varyings(device),
         draw_buffers,
         combined_texture_image_units: combined(|stage| stage.texture_image_units),
         combined_uniform_blocks: combined(|stage| stage.uniform_blocks),
@@ -135,4 +135,9 @@ impl Limits {
             texture_buffer_alignment: device.texel_buffer_alignment.max(16),
         }
     }
+}
+
+/// Vulkan counts the position and the point size among a stage's outputs, and GL does not.
+fn vertex_varyings(device: &crate::backend::DeviceLimits) -> u32 {
+    device.varying_components.saturating_sub(8).clamp(64, 128)
 }

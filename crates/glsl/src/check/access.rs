@@ -63,6 +63,7 @@ impl Parser<'_> {
 
     pub(super) fn use_variable(&mut self, id: VarId) -> Result<ExprId> {
         self.unit[id].used = true;
+        self.unit[id].whole_uses += 1;
         let variable = &self.unit[id];
         let (ty, storage) = (variable.ty.clone(), variable.storage);
         if let Some(value) = variable.value.clone().filter(|_| variable.constant) {
@@ -180,6 +181,13 @@ impl Parser<'_> {
             }
             (Some(value), None) => {
                 ensure!((0..ty.part_count().into()).contains(&value), at, "the index {value} is out of range for {ty}");
+                if let ExprKind::Variable(id) = self.unit[base].kind
+                    && self.unit[id].storage == Storage::Uniform
+                    && ty.is_array()
+                {
+                    self.unit[id].whole_uses = self.unit[id].whole_uses.saturating_sub(1);
+                    self.unit[id].imply_size(Part::Whole, value as u32 + 1);
+                }
                 if let Some(part) = self.constant_part(base, value as u32) {
                     return part;
                 }

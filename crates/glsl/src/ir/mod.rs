@@ -220,7 +220,9 @@ pub struct Variable {
     pub used: bool,
     pub written: bool,
     pub redeclared: bool,
-    /// The sizes that indexing demands of its unsized arrays.
+    /// How many of its uses are not the selection of one element by a constant.
+    pub whole_uses: u32,
+    /// The sizes that indexing by constants demands of its arrays.
     pub implied_sizes: Vec<(Part, u32)>,
 }
 
@@ -245,6 +247,7 @@ impl Variable {
             used: false,
             written: false,
             redeclared: false,
+            whole_uses: 0,
             implied_sizes: Vec::new(),
         }
     }

@@ -113,6 +113,7 @@ fn merge(ours: &mut Variable, theirs: &Variable, same_stage: bool, es: Option<u1
     check!(!conflicts && agree(&mut ours.value, &theirs.value), "`{name}` has different initializers");
     ours.ty = ty;
     ours.used |= theirs.used;
+    ours.whole_uses += theirs.whole_uses;
     ours.written |= theirs.written;
     ours.initialized |= theirs.initialized;
     ours.redeclared |= theirs.redeclared;
@@ -209,6 +210,15 @@ pub fn size_arrays(variable: &mut Variable, vertices: Option<u32>) -> Result<()>
     Ok(())
 }
 
+/// The elements of a uniform array that lie past the last one used are not active.
+fn drop_unused_tail(variable: &mut Variable) {
+    let plain =
+        variable.builtin.is_none() && variable.decor.location.is_none() && variable.ty.element().numeric().is_some();
+    if plain && variable.ty.is_array() && variable.whole_uses == 0 {
+        variable.ty = variable.ty.element().clone().array(Some(variable.implied_size(Part::Whole).max(1)));
+    }
+}
+
 /// A uniform, a uniform block or a storage block of the whole program.
 pub struct Shared {
     pub variable: Variable,
@@ -261,6 +271,7 @@ pub fn merge_stages(stages: &mut [LinkedStage]) -> Result<Vec<Shared>> {
     for shared in all.iter_mut().filter(|shared| !spirv || shared.variable.block.is_none()) {
         let variable = &mut shared.variable;
         size_arrays(variable, None)?;
+        drop_unused_tail(variable);
         if let Some(block) = variable.ty.innermost().as_struct().filter(|_| variable.block.is_some()) {
             let mut fields = block.fields.clone();
             Layout::new(variable.decor.packing).place(&mut fields)?;

@@ -18,7 +18,7 @@ const INVALID: &[(&[(Stage, &str)], &str)] = &[
     (&[(Vertex, "layout(location = 0) out mat2 a; layout(location = 1) out float b; void main() {}")], "overlaps"),
     (&[(Vertex, "layout(location = 2) uniform int a[2]; layout(location = 3) uniform int b; void main() {}")], "another uniform"),
     (&[(Vertex, "in mat4 m[5]; void main() { gl_Position = m[4][0]; }")], "no room"),
-    (&[(Vertex, "uniform vec4 u[1025]; void main() { gl_Position = u[0]; }")], "uniform components"),
+    (&[(Vertex, "uniform vec4 u[1025]; void main() { gl_Position = u[1024]; }")], "uniform components"),
     (&[(Vertex, "layout(xfb_offset = 0, xfb_stride = 8) out vec3 v; void main() {}")], "stride"),
     (&[(Vertex, "void main() {}"), (Geometry, "layout(points) in; void main() {}")], "output primitive"),
     (&[(Vertex, "void main() {}"), (Compute, "layout(local_size_x = 1) in; void main() {}")], "other stages"),

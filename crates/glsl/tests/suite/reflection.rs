@@ -50,6 +50,13 @@ fn only_what_main_reaches_is_active() {
 }
 
 #[test]
+fn an_array_ends_at_its_last_used_element() {
+    let source = "uniform float a[9], b[9]; void main() { gl_Position.x = a[3] + b[3] + b[gl_VertexID]; }";
+    let sizes: Vec<_> = vertex(source, &LinkOptions::default()).uniforms.iter().map(|found| found.array_size).collect();
+    assert_eq!(sizes, [4, 9]);
+}
+
+#[test]
 fn samplers_in_structures_have_adjacent_slots() {
     let source =
         "struct S { sampler2D a; sampler2D b[2]; }; uniform S s[2]; layout(binding = 5) uniform sampler1D t[2];
