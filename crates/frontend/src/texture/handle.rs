@@ -151,7 +151,10 @@ impl Context {
             Some(shape) => shape.size[2] * object.target.faces(),
             None => u32::from(object.target == Target::Buffer && level == 0),
         };
-        ensure(layers > 0 && (layered || layer < layers), invalid_value("the texture has no such level or layer"))?;
+        // A texture with no images at all is reported as incomplete.
+        let is_empty = object.target != Target::Buffer && object.shape(0, 0).is_none();
+        let exists = layers > 0 && (layered || layer < layers) || is_empty && (level, layer) == (0, 0);
+        ensure(exists, invalid_value("the texture has no such level or layer"))?;
         let format = self.internal_format(format).filter(|internal| self.is_image_format(internal));
         let format = format.ok_or(invalid_value("an image cannot have that format"))?;
         ensure(!layered || object.target.is_layered(), invalid_operation("the texture has no layers"))?;
@@ -181,32 +184,38 @@ impl Context {
             entry.residents = if resident { entry.residents + 1 } else { entry.residents - 1 };
         }
         self.dirty |= Dirty::TEXTURES;
-        if !resident && self.shared.textures.handles.0[place].as_ref().is_some_and(|entry| self.is_dead(entry)) {
-            self.shared.textures.handles.0[place] = None;
+        if !resident {
+            self.drop_if_dead(place);
         }
         Ok(())
     }
 
-    /// Whether a handle is resident nowhere, and names an object that has been deleted.
-    fn is_dead(&self, entry: &Entry) -> bool {
+    fn names_deleted_object(&self, entry: &Entry) -> bool {
         let objects = &self.shared.textures;
         let (texture, sampler) = match &entry.referent {
             Referent::Unit(_) => (None, None),
             Referent::Texture(texture, sampler) => (Some(texture), sampler.as_ref()),
             Referent::Image(image) => (image.texture.as_ref(), None),
         };
-        let deleted = texture.is_some_and(|texture| objects.objects.names.get(texture.name()) != Some(texture))
-            || sampler.is_some_and(|sampler| objects.samplers.names.get(sampler.name()) != Some(sampler));
-        deleted && entry.residents == 0
+        texture.is_some_and(|texture| objects.objects.names.get(texture.name()) != Some(texture))
+            || sampler.is_some_and(|sampler| objects.samplers.names.get(sampler.name()) != Some(sampler))
+    }
+
+    /// A handle to a deleted object stops being resident here, and goes once it is resident nowhere.
+    fn drop_if_dead(&mut self, place: usize) {
+        if self.shared.textures.handles.0[place].as_ref().is_some_and(|entry| self.names_deleted_object(entry)) {
+            let was_resident = self.textures.residents.remove(&place);
+            self.shared.textures.handles.0[place].take_if(|entry| {
+                entry.residents -= u32::from(was_resident);
+                entry.residents == 0
+            });
+            self.dirty |= Dirty::TEXTURES;
+        }
     }
 
     /// Follows the deletion of textures or samplers.
     pub(super) fn drop_dead_handles(&mut self) {
-        for place in 0..self.shared.textures.handles.0.len() {
-            if self.shared.textures.handles.0[place].as_ref().is_some_and(|entry| self.is_dead(entry)) {
-                self.shared.textures.handles.0[place] = None;
-            }
-        }
+        (0..self.shared.textures.handles.0.len()).for_each(|place| self.drop_if_dead(place));
     }
 
     fn resident_referent(&self, place: u32) -> Option<Referent> {

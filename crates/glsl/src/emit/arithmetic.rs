@@ -128,12 +128,6 @@ impl Builder {
         if let [only] = parts { *only } else { self.value(Op::CompositeConstruct, ty, &ids(parts)) }
     }
 
-    /// The 64-bit handle of a sampler or an image, whose low word is its number.
-    pub fn handle(&mut self, number: Id) -> Val {
-        let high = self.word(0);
-        self.join(&[Val { id: number, ty: UINT }, high])
-    }
-
     /// A value of any shape, from its scalars.
     pub fn compose(&mut self, ty: Numeric, components: &[Val]) -> Val {
         let columns: Vals = components.chunks(ty.rows.into()).map(|column| self.join(column)).collect();

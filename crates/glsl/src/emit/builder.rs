@@ -63,6 +63,8 @@ pub struct Builder {
     pub terminated: bool,
     /// Whether floating-point operations must not be fused.
     pub precise: bool,
+    /// Whether samplers and images are 64-bit handles, whose low word is their number.
+    pub bindless: bool,
 }
 
 impl Builder {
@@ -187,6 +189,7 @@ impl Builder {
                 self.structs.insert(address, (id, ty.clone()));
                 id
             }
+            _ if let Some(pair) = ty.stored().filter(|_| self.bindless) => self.numeric(pair),
             _ => self.scalar(Scalar::Uint),
         }
     }

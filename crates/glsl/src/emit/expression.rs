@@ -29,7 +29,8 @@ fn is_trivial(unit: &Unit, id: ExprId) -> bool {
 impl Emitter<'_> {
     /// The shape of an expression. Whatever is not numeric but is one value is a number.
     fn shape(&self, id: ExprId) -> Numeric {
-        self.scope.unit[id].ty.numeric().unwrap_or(UINT)
+        let ty = &self.scope.unit[id].ty;
+        if self.b.bindless { ty.stored() } else { ty.numeric() }.unwrap_or(UINT)
     }
 
     pub(super) fn numeric(&mut self, id: ExprId) -> Val {

@@ -13,6 +13,7 @@ impl Emitter<'_> {
     pub(super) fn write_stage(&mut self) {
         let stage = self.stage;
         self.b.precise = stage.units.iter().any(|linked| linked.unit.precise);
+        self.b.bindless = stage.units.iter().any(|linked| linked.unit.language.has(crate::language::BINDLESS));
         let void = self.b.ty(&Type::Void);
         let mut steps = Vec::new();
         for (index, linked) in stage.units.iter().enumerate().filter(|entry| !entry.1.unit.initializers.is_empty()) {

@@ -6,7 +6,7 @@ use super::builder::{Builder, Id};
 use super::descriptors::{Access, Request};
 use crate::api::{BindingKind, Dimension, FIRST_HANDLE, ImageFormat, Numeric, Scalar, TextureSlot, TextureType, Uses};
 use crate::ir::{BinaryOp, Contents, ExprId, Flags, Intrinsic, Storage, Type};
-use crate::language::BINDLESS;
+
 use spirv::{Capability, Dim, ImageOperands, Op, StorageClass};
 use std::ops::Range;
 
@@ -87,7 +87,7 @@ impl Emitter<'_> {
             Some(root) if root.storage == Storage::Uniform => {
                 (root.decor.packing.is_none(), root.decor.packing.map(|_| handles))
             }
-            _ => (true, self.stage.units.iter().any(|linked| linked.unit.language.has(BINDLESS)).then_some(handles)),
+            _ => (true, self.b.bindless.then_some(handles)),
         }
     }
 
@@ -115,7 +115,8 @@ impl Emitter<'_> {
     pub(super) fn image_function(&mut self, intrinsic: Intrinsic, arguments: &[ExprId], result: &Type) -> Id {
         let (unit, slots, image) = (self.scope.unit, &self.program.reflection.images, arguments[0]);
         let Type::Image(ty) = unit[image].ty else { return 0 };
-        let values: Vals = arguments.iter().map(|&argument| self.numeric(argument)).collect();
+        let mut values: Vals = arguments.iter().map(|&argument| self.numeric(argument)).collect();
+        values[0] = self.b.extract(values[0], 0);
         let ((bound, handles), declared) = (self.origins(image), unit.format_of(image));
         // A parameter could be an image of any format.
         let is_whole_uniform = unit

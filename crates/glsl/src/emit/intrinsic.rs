@@ -67,8 +67,7 @@ impl Emitter<'_> {
                 b.each(BinaryOp::Subtract, x, product)
             }
             (Intrinsic::Select, &[x, y, condition]) => b.select(condition, y, x),
-            (Intrinsic::Handle, &[x]) if x.ty.is_scalar() => b.handle(x.id),
-            (Intrinsic::Handle, &[x]) => b.extract(x, 0),
+            (Intrinsic::Handle, &[x]) => x,
             (Intrinsic::Bitcast, &[x]) => b.bitcast(x, ty.scalar),
             (Intrinsic::BitfieldExtract, _) => b.value(
                 if ty.scalar == Scalar::Int { Op::BitFieldSExtract } else { Op::BitFieldUExtract },

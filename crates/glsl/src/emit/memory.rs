@@ -155,12 +155,17 @@ impl Emitter<'_> {
         let decor = &global.variable.decor;
         let first = match &global.home {
             _ if memory.layout.handles || matches!(ty, Type::Subroutine(_)) => {
-                return self.load_memory(memory, UINT, &Lanes::All);
+                return self.load_memory(memory, ty.stored().unwrap_or(UINT), &Lanes::All);
             }
             Home::DefaultBlock { slots, .. } => slots[memory.opaque_leaf as usize],
             _ => (decor.binding.unwrap_or(0) << COUNTER_BINDING_SHIFT) + decor.offset.unwrap_or(0) / 4,
         };
-        self.b.resolve(memory.element.plus(first))
+        let number = self.b.resolve(memory.element.plus(first));
+        if !self.b.bindless || ty.stored().is_none() {
+            return number;
+        }
+        let high = self.b.word(0);
+        self.b.join(&[number, high])
     }
 
     fn is_storage(&self, memory: &Memory) -> bool {

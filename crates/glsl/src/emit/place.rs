@@ -232,8 +232,7 @@ impl Emitter<'_> {
             (Site::Varying(varying), None)
                 if let Some(pair) = place.ty.stored().filter(|_| place.ty.part_count() == 0) =>
             {
-                let handle = self.load_varying(varying, pair, None);
-                self.b.extract(handle, 0).id
+                self.load_varying(varying, pair, None).id
             }
             (Site::State(state), Some(vector)) => {
                 let memory = self.state_memory(state);
@@ -256,11 +255,7 @@ impl Emitter<'_> {
         if let Some(pointer) = self.pointer(place) {
             return self.b.store(pointer, value);
         }
-        if place.ty.part_count() == 0 {
-            let pair = self.b.handle(value);
-            return self.store(&Place { ty: Type::Numeric(pair.ty), ..place.clone() }, pair.id);
-        }
-        let Some(vector) = place.vector() else {
+        let Some(vector) = place.ty.stored().filter(|stored| !stored.is_matrix()) else {
             for index in 0..if self.b.is_full() { 0 } else { place.ty.part_count() } {
                 let part = self.part(place.clone(), index.into());
                 let value = self.b.part(&part.ty, value, index);

@@ -50,7 +50,8 @@ impl Lookup {
 
 impl Emitter<'_> {
     pub(super) fn texture(&mut self, call: &TextureCall, result: Numeric) -> Val {
-        let (unit, slot) = (self.scope.unit, self.numeric(call.sampler));
+        let (unit, handle) = (self.scope.unit, self.numeric(call.sampler));
+        let slot = self.b.extract(handle, 0);
         let mut operands = [None; 10];
         for &(role, operand) in &call.operands {
             operands[role as usize] = Some(self.numeric(operand));

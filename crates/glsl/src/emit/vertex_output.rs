@@ -27,11 +27,10 @@ impl Emitter<'_> {
     pub(super) fn load_vector(&mut self, mut place: Place, mut leaf: u32) -> Val {
         loop {
             let index = match &place.ty {
-                Type::Numeric(vector) if !vector.is_matrix() => return Val { id: self.load(&place), ty: *vector },
-                Type::Sampler(_) | Type::Image(_) => {
-                    let number = self.load(&place);
-                    return self.b.handle(number);
+                whole if let Some(ty) = whole.stored().filter(|ty| !ty.is_matrix()) => {
+                    return Val { id: self.load(&place), ty };
                 }
+
                 Type::Struct(structure) => {
                     let mut sizes = structure.fields.iter().map(|field| vector_count(&field.ty));
                     sizes.position(|size| leaf.checked_sub(size).map(|rest| leaf = rest).is_none()).unwrap_or(0) as u32
