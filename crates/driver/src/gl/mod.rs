@@ -114,13 +114,15 @@ mod tests {
             (Profile::Es2, Version(3, 2), 358),
             (Profile::Es1, Version(1, 1), 144),
         ];
-        for (profile, version, count) in apis {
+        let mut lacking = Vec::new();
+for (profile, version, count) in apis {
             assert_eq!(EntryPoint::all().iter().filter(|entry| entry.is_in(profile, version.number())).count(), count);
             let offered = Features::new(&best_device, profile, version).commands();
             let names = EntryPoint::all().iter().filter(|entry| offered.contains(entry.command)).map(EntryPoint::name);
             let missing: Vec<_> = names.filter(|&name| proc_address(&CString::new(name).unwrap()).is_none()).collect();
-            assert!(missing.is_empty(), "{profile:?} lacks {missing:?}");
+            lacking.extend(missing.into_iter().map(|name| (profile, name)));
         }
+        assert!(lacking.is_empty(), "{lacking:?}");
     }
 
     #[test]

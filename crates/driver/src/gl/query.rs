@@ -19,6 +19,7 @@ commands! {
     glEndConditionalRender -> end_conditional_render;
 
     glGetQueryiv(gl, target, name, out) => put(out, gl.get_query(arg(target)?, 0, name)?);
+    glGetQueryivEXT(gl, target, name, out) => put(out, gl.get_query(arg(target)?, 0, name)?);
     glGetQueryIndexediv(gl, target, index, name, out) => put(out, gl.get_query(arg(target)?, index, name)?);
     glGetQueryObjectiv(gl, query, name, out) => gl.get_query_object(query, name, Int, client(out));
     glGetQueryObjectuiv(gl, query, name, out) => gl.get_query_object(query, name, Uint, client(out));

@@ -31,7 +31,7 @@ impl Gpu {
             .into_iter()
             .flatten()
             .filter_map(|gpu| gpu.device.get()?.as_ref())
-            .for_each(|device| device.wait_idle());
+            .for_each(|device| device.settle());
     }
 
     pub fn preferred() -> Option<&'static Self> {

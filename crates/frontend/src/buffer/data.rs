@@ -167,6 +167,10 @@ impl Context {
         kind: u32,
         data: ClientPointer,
     ) -> GlResult {
+        if let Which::Bound(target) = which {
+            // These two commands alone have this error for it.
+            ensure(self.bound_buffer(self.features.check(target)?).is_some(), invalid_value("no buffer is bound"))?;
+        }
         let buffer = self.buffer(which)?;
         let range = range.unwrap_or(ByteRange::new(0, buffer.size));
         buffer.contains(range)?;

@@ -41,8 +41,7 @@ pub(crate) struct DrawCache {
     variant: Variant,
     /// What has been resolved but has not reached the backend, because no draw has since.
     undelivered: Dirty,
-    /// Whether `variant.fetch` has anything but its default.
-    converts_vertices: bool,
+    
     modes: Modes,
     /// What the mode of the last draw was made of.
     class: Class,

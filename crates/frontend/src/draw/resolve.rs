@@ -16,7 +16,7 @@ const PER_EXECUTABLE: Dirty = Dirty::PROGRAM
     .union(Dirty::TEXTURES)
     .union(Dirty::VERTEX_ARRAY);
 
-const AFFECTS_VARIANT: Dirty = Dirty::VARIANT.union(Dirty::FRAMEBUFFER).union(Dirty::RASTER).union(Dirty::BLEND);
+const AFFECTS_VARIANT: Dirty = Dirty::VARIANT.union(Dirty::FRAMEBUFFER).union(Dirty::RASTER);
 
 impl Context {
     /// Takes over the changes to shared objects, and the backend if another context drew last.
@@ -68,6 +68,11 @@ impl Context {
     /// On failure the dirty bits stay set, so the next draw fails in the same way.
     fn resolve_dirty_state(&mut self) -> GlResult {
         let mut dirty = self.dirty;
+        // These go to the backend as they are.
+        if (Dirty::VIEWPORT | Dirty::DEPTH_STENCIL | Dirty::MULTISAMPLE).contains(dirty) {
+            self.draw.undelivered |= std::mem::take(&mut self.dirty);
+            return Ok(());
+        }
         if dirty.contains(Dirty::VERTEX_ARRAY) {
             ensure(self.vertex.bound != 0 || !self.features.is_core(), NO_ARRAY_BOUND)?;
         }

@@ -1,6 +1,6 @@
 //! Draws of vertices that the driver supplies itself, in place of the vertex array.
 
-use galena_glsl::{Fetch, VertexInput, slot};
+use galena_glsl::{VertexInput, slot};
 use smallvec::SmallVec;
 
 use super::pipeline::Compiled;
@@ -117,10 +117,8 @@ impl Context {
 
     /// Returns whether the variant has changed.
     pub(super) fn resolve_supplied_vertices(&mut self, compiled: &Compiled, dirty: &mut Dirty) -> bool {
-        let changed = std::mem::take(&mut self.draw.converts_vertices);
-        if changed {
-            self.draw.variant.fetch = [Fetch::Native; _];
-        }
+        let changed = !self.draw.variant.fetch.is_empty();
+self.draw.variant.fetch.clear();
         let mut vertex = std::mem::take(&mut self.draw.bindings.vertex);
         let Supplied { rows, columns } = &self.draw.supplied;
         let inputs = compiled.code.vertex_inputs.iter().map(|input| {

@@ -2,6 +2,8 @@
 
 use galena_glsl::{Fetch, Scalar, VertexInput, slot};
 
+use smallvec::SmallVec;
+
 use super::pipeline::Compiled;
 use super::repack::{Origin, Repacked};
 use crate::backend::ComponentType::*;
@@ -126,18 +128,17 @@ impl Context {
             return self.resolve_supplied_vertices(compiled, dirty);
         }
         let array = self.vertex.array();
-        let mut fetch = [Fetch::Native; slot::COUNT];
-        let mut converts = false;
+        let mut fetch = SmallVec::<[_; 8]>::new();
         for input in compiled.outline.code.vertex_inputs.iter().filter(|input| input.scalar == Scalar::Float) {
             if let Some(slot) = feeding_slot(array, input.slot) {
                 let wanted = conversion(&self.capabilities, as_floats(array.attributes[usize::from(slot)].format));
-                converts |= wanted != Fetch::Native;
-                fetch[usize::from(input.slot)] = wanted;
+                fetch.extend((wanted != Fetch::Native).then_some((input.slot, wanted)));
             }
         }
-        let changed = (converts || self.draw.converts_vertices) && self.draw.variant.fetch != fetch;
+        let changed = self.draw.variant.fetch[..] != fetch[..];
         if changed {
-            (self.draw.variant.fetch, self.draw.converts_vertices) = (fetch, converts);
+            self.draw.variant.fetch.clear();
+self.draw.variant.fetch.extend(fetch);
         }
 
         let inputs = &compiled.code.vertex_inputs;

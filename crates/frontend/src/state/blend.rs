@@ -141,7 +141,8 @@ impl Context {
             let before = *target;
             change(target);
             if *target != before {
-                self.dirty |= Dirty::BLEND;
+                let in_shader = before.advanced().is_some() || target.advanced().is_some();
+                self.dirty |= if in_shader { Dirty::BLEND | Dirty::VARIANT } else { Dirty::BLEND };
             }
         }
         Ok(())

@@ -17,8 +17,8 @@ pub mod slot {
 /// GL state that Vulkan lacks and that is compiled into the shaders. The default is the common case.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Variant {
-    /// Indexed by attribute slot.
-    pub fetch: [Fetch; slot::COUNT],
+    /// The attribute slots that are not fetched natively.
+pub fetch: Vec<(u8, Fetch)>,
     /// Write z = (z + w) / 2, for devices that only clip depth to 0..w.
     pub depth_zero_to_one_remap: bool,
     /// Take the point size from `StateVar::PointSize`. Otherwise it is the shader's, or 1 if it writes none.
@@ -55,7 +55,7 @@ pub struct Variant {
 impl Default for Variant {
     fn default() -> Self {
         Self {
-            fetch: [Fetch::Native; slot::COUNT],
+            fetch: Vec::new(),
             depth_zero_to_one_remap: false,
             fixed_point_size: false,
             clip_distances_disabled: 0,

@@ -47,7 +47,8 @@ impl Emitter<'_> {
     fn fetch_floats(&mut self, slot: u8) -> Val {
         let integer = |signed| if signed { Scalar::Int } else { Scalar::Uint };
         let maximum = |bits: u8, signed: bool| f64::from(bits - u8::from(signed)).exp2() - 1.0;
-        let (value, components) = match self.variant.fetch[usize::from(slot)] {
+        let fetch = self.variant.fetch.iter().find(|(converted, _)| *converted == slot);
+let (value, components) = match fetch.map_or(Fetch::Native, |&(_, fetch)| fetch) {
             Fetch::Native => return self.fetch(slot, Scalar::Float, None),
             Fetch::Integer { signed, normalized, bits, components } => {
                 let integers = self.fetch(slot, integer(signed), None);

@@ -51,9 +51,9 @@ fn every_variant_is_valid() {
         advanced_blend: Some(AdvancedBlend::HslHue),
         ..Variant::default()
     };
-    variant.fetch[1] = Fetch::Packed { signed: true, normalized: true, bgra: true };
-    variant.fetch[2] = Fetch::Fixed { components: 2 };
-    variant.fetch[usize::from(slot::POSITION)] = Fetch::Double { components: 3 };
+    variant.fetch.push((1, Fetch::Packed { signed: true, normalized: true, bgra: true }));
+    variant.fetch.push((2, Fetch::Fixed { components: 2 }));
+    variant.fetch.push((slot::POSITION, Fetch::Double { components: 3 }));
     variant.fetch[usize::from(slot::COLOR)] =
         Fetch::Integer { signed: false, normalized: true, bits: 32, components: 4 };
     let executable = emit_valid(&stages_of(&graphics()), &variant);

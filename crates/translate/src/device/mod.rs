@@ -17,7 +17,7 @@ use parking_lot::Mutex;
 pub(crate) use support::{Support, on};
 
 use crate::memory::Allocator;
-use crate::program::Dynamic;
+use crate::program::{Compiler, DiskCache, Dynamic};
 use crate::recorder::Recorder;
 
 /// The commands of extensions. Calling one of an extension that is not enabled panics.
@@ -38,6 +38,8 @@ pub struct Device {
     pub(crate) queue: Arc<Mutex<vk::Queue>>,
     pub(crate) allocator: ManuallyDrop<Allocator>,
     pub(crate) dynamic: Dynamic,
+pub(crate) compiler: Compiler,
+pub(crate) disk_cache: Option<Arc<DiskCache>>,
     /// `GALENA_VALIDATE=1`: check each SPIR-V module before Vulkan sees it.
     pub(crate) validate_shaders: bool,
     pub(crate) instance: Arc<Instance>,
@@ -80,6 +82,8 @@ impl Device {
             queue: Arc::new(Mutex::new(unsafe { raw.get_device_queue(adapter.queue_family, 0) })),
             allocator: ManuallyDrop::new(Allocator::new(loader, &raw, adapter)?),
             dynamic: Dynamic::of(&adapter.support),
+compiler: Compiler::default(),
+disk_cache: DiskCache::open(adapter),
             validate_shaders: std::env::var_os("GALENA_VALIDATE").is_some_and(|value| value == "1"),
             adapter: adapter.clone(),
             instance: instance.clone(),
@@ -92,8 +96,14 @@ impl Device {
         Ok(Box::new(Recorder::new(self.clone())?))
     }
 
+    /// Lets all work finish, and starts no more in the background. For when the process is about to exit.
+    pub fn settle(&self) {
+        self.compiler.stop();
+        self.wait_idle();
+    }
+
     /// Waits for all that has been submitted.
-    pub fn wait_idle(&self) {
+    pub(crate) fn wait_idle(&self) {
         // SAFETY: the lock gives this thread the queue.
         let _ = unsafe { self.raw.queue_wait_idle(*self.queue.lock()) };
     }

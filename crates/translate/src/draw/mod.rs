@@ -185,7 +185,7 @@ impl DrawBackend for Recorder {
             let indirect = matches!(groups, Dispatch::Indirect(slice) if recorder.touch_buffer(slice, Touch::Read, Dirty::empty()));
             indirect | recorder.touch_descriptors(executable, resources)
         });
-        let pipeline = self.executables[executable].compiled;
+        let pipeline = self.executables[executable].shaders.compiled()?;
         record!(self, cmd_bind_pipeline(vk::PipelineBindPoint::COMPUTE, pipeline));
         // Draws share the push constants, and the record of what was last bound.
         self.drawing.dirty |= Dirty::PROGRAM;

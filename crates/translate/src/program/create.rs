@@ -4,7 +4,8 @@ use ash::vk::{self, DynamicState as D, GraphicsPipelineLibraryFlagsEXT as Part};
 use galena_frontend::GlResult;
 use galena_glsl::Stage;
 
-use super::{Executable, InputKey, OutputKey, RasterKey};
+use super::shaders::Shaders;
+use super::{InputKey, OutputKey, RasterKey};
 use crate::Device;
 use crate::device::on;
 use crate::draw::vertex_format;
@@ -14,7 +15,7 @@ use crate::error::OrGl;
 #[derive(Clone, Copy, Default)]
 pub(super) struct Parts<'a> {
     pub input: Option<&'a InputKey>,
-    pub shaders: Option<(&'a Executable, RasterKey)>,
+    pub shaders: Option<(&'a Shaders, RasterKey)>,
     pub output: Option<&'a OutputKey>,
 }
 
@@ -82,10 +83,10 @@ fn with_input<R>(
 fn with_shaders<R>(
     info: vk::GraphicsPipelineCreateInfo,
     device: &Device,
-    shaders: Option<(&Executable, RasterKey)>,
+    shaders: Option<(&Shaders, RasterKey)>,
     next: impl FnOnce(vk::GraphicsPipelineCreateInfo) -> R,
 ) -> R {
-    let Some((executable, key)) = shaders else { return next(info) };
+    let Some((shaders, key)) = shaders else { return next(info) };
     let support = device.support();
     let mut clip =
         vk::PipelineViewportDepthClipControlCreateInfoEXT::default().negative_one_to_one(key.negative_one_to_one);
@@ -114,14 +115,14 @@ fn with_shaders<R>(
     let tessellation = vk::PipelineTessellationStateCreateInfo::default()
         .patch_control_points(key.patch_vertices)
         .push_next(&mut origin);
-    let (stages, depth_stencil) = (executable.stages(), vk::PipelineDepthStencilStateCreateInfo::default());
+    let (stages, depth_stencil) = (shaders.stages(), vk::PipelineDepthStencilStateCreateInfo::default());
     let info = info
         .stages(&stages)
-        .layout(executable.layout.pipeline)
+        .layout(shaders.layout.pipeline)
         .viewport_state(&viewport)
         .rasterization_state(&raster)
         .depth_stencil_state(&depth_stencil);
-    next(if executable.has_stage(Stage::TessEvaluation) { info.tessellation_state(&tessellation) } else { info })
+    next(if shaders.has_stage(Stage::TessEvaluation) { info.tessellation_state(&tessellation) } else { info })
 }
 
 fn with_output<R>(
@@ -160,9 +161,9 @@ fn with_output<R>(
     next(info.multisample_state(&multisample).color_blend_state(&blend).push_next(&mut rendering))
 }
 
-fn create(device: &Device, info: vk::GraphicsPipelineCreateInfo) -> GlResult<vk::Pipeline> {
+fn create(device: &Device, cache: vk::PipelineCache, info: vk::GraphicsPipelineCreateInfo) -> GlResult<vk::Pipeline> {
     // SAFETY: the description uses only what the device has, and all that it points to is still on the stack.
-    let created = unsafe { device.raw.create_graphics_pipelines(vk::PipelineCache::null(), &[info], None) };
+    let created = unsafe { device.raw.create_graphics_pipelines(cache, &[info], None) };
     Ok(created.map_err(|(_, result)| result).or_gl()?[0])
 }
 
@@ -181,7 +182,10 @@ pub(super) fn create_graphics(device: &Device, parts: Parts) -> GlResult<vk::Pip
         info = info.flags(vk::PipelineCreateFlags::LIBRARY_KHR).push_next(&mut library);
     }
     with_input(info, parts.input, |info| {
-        with_shaders(info, device, parts.shaders, |info| with_output(info, parts.output, |info| create(device, info)))
+        with_shaders(info, device, parts.shaders, |info| with_output(info, parts.output, |info| match parts.shaders {
+ Some((shaders, _)) => shaders.with_cache(|cache| create(device, cache, info)),
+ None => create(device, vk::PipelineCache::null(), info),
+}))
     })
 }
 
@@ -192,5 +196,5 @@ pub(super) fn link(
     layout: vk::PipelineLayout,
 ) -> GlResult<vk::Pipeline> {
     let mut libraries = vk::PipelineLibraryCreateInfoKHR::default().libraries(&libraries);
-    create(device, vk::GraphicsPipelineCreateInfo::default().layout(layout).push_next(&mut libraries))
+    create(device, vk::PipelineCache::null(), vk::GraphicsPipelineCreateInfo::default().layout(layout).push_next(&mut libraries))
 }

@@ -1,13 +1,18 @@
 //! Executables, the pipelines made from them, and their descriptors.
 
+mod background;
 mod create;
 mod descriptor;
+mod disk;
 mod executable;
 mod key;
 mod layout;
 mod pipeline;
+mod shaders;
 
 pub use descriptor::{Descriptors, SetPool};
+pub use background::Compiler;
+pub use disk::DiskCache;
 pub use executable::Executable;
 pub use key::*;
 pub use pipeline::{PipelineId, Pipelines};

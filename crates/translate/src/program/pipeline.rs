@@ -92,19 +92,19 @@ impl Recorder {
         let Pipelines { inputs, rasters, outputs } = &mut self.pipelines;
         let raster = *rasters.key(id.raster);
         // Sample shading is part of the compiled shaders, and so is any raster state that is not dynamic.
-        let library_fits = executable.compiled != vk::Pipeline::null()
-            && raster == RasterKey::initial(device.support())
+        let library_fits = raster == RasterKey::initial(device.support())
             && outputs.key(id.output).shaded_samples == 0;
-        let pipeline = if library_fits {
+        let library = if library_fits { executable.shaders.compiled()? } else { vk::Pipeline::null() };
+let pipeline = if library != vk::Pipeline::null() {
             let input = inputs
                 .library(id.input, |key| create_graphics(device, Parts { input: Some(key), ..Parts::default() }))?;
             let output = outputs
                 .library(id.output, |key| create_graphics(device, Parts { output: Some(key), ..Parts::default() }))?;
-            link(device, [input, executable.compiled, output], executable.layout.pipeline)?
+            link(device, [input, library, output], executable.layout.pipeline)?
         } else {
             log::debug!("compiling a whole pipeline at a draw");
             let (input, output) = (Some(inputs.key(id.input)), Some(outputs.key(id.output)));
-            create_graphics(device, Parts { input, shaders: Some((executable, raster)), output })?
+            create_graphics(device, Parts { input, shaders: Some((&executable.shaders, raster)), output })?
         };
         executable.pipelines.push((id, pipeline));
         Ok(pipeline)
