@@ -115,7 +115,7 @@ mod tests {
             (Profile::Es1, Version(1, 1), 144),
         ];
         let mut lacking = Vec::new();
-for (profile, version, count) in apis {
+        for (profile, version, count) in apis {
             assert_eq!(EntryPoint::all().iter().filter(|entry| entry.is_in(profile, version.number())).count(), count);
             let offered = Features::new(&best_device, profile, version).commands();
             let names = EntryPoint::all().iter().filter(|entry| offered.contains(entry.command)).map(EntryPoint::name);

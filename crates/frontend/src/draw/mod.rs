@@ -41,7 +41,7 @@ pub(crate) struct DrawCache {
     variant: Variant,
     /// What has been resolved but has not reached the backend, because no draw has since.
     undelivered: Dirty,
-    
+
     modes: Modes,
     /// What the mode of the last draw was made of.
     class: Class,

@@ -118,7 +118,7 @@ impl Context {
     /// Returns whether the variant has changed.
     pub(super) fn resolve_supplied_vertices(&mut self, compiled: &Compiled, dirty: &mut Dirty) -> bool {
         let changed = !self.draw.variant.fetch.is_empty();
-self.draw.variant.fetch.clear();
+        self.draw.variant.fetch.clear();
         let mut vertex = std::mem::take(&mut self.draw.bindings.vertex);
         let Supplied { rows, columns } = &self.draw.supplied;
         let inputs = compiled.code.vertex_inputs.iter().map(|input| {

@@ -138,7 +138,7 @@ impl Context {
         let changed = self.draw.variant.fetch[..] != fetch[..];
         if changed {
             self.draw.variant.fetch.clear();
-self.draw.variant.fetch.extend(fetch);
+            self.draw.variant.fetch.extend(fetch);
         }
 
         let inputs = &compiled.code.vertex_inputs;

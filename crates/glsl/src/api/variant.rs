@@ -18,7 +18,7 @@ pub mod slot {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Variant {
     /// The attribute slots that are not fetched natively.
-pub fetch: Vec<(u8, Fetch)>,
+    pub fetch: Vec<(u8, Fetch)>,
     /// Write z = (z + w) / 2, for devices that only clip depth to 0..w.
     pub depth_zero_to_one_remap: bool,
     /// Take the point size from `StateVar::PointSize`. Otherwise it is the shader's, or 1 if it writes none.

@@ -48,7 +48,7 @@ impl Emitter<'_> {
         let integer = |signed| if signed { Scalar::Int } else { Scalar::Uint };
         let maximum = |bits: u8, signed: bool| f64::from(bits - u8::from(signed)).exp2() - 1.0;
         let fetch = self.variant.fetch.iter().find(|(converted, _)| *converted == slot);
-let (value, components) = match fetch.map_or(Fetch::Native, |&(_, fetch)| fetch) {
+        let (value, components) = match fetch.map_or(Fetch::Native, |&(_, fetch)| fetch) {
             Fetch::Native => return self.fetch(slot, Scalar::Float, None),
             Fetch::Integer { signed, normalized, bits, components } => {
                 let integers = self.fetch(slot, integer(signed), None);

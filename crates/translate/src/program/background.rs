@@ -27,12 +27,17 @@ impl Compiler {
                     let stopped = stopped.lock();
                     if !*stopped {
                         // A failure is kept for the draw that needs the result.
-                        drop(job.upgrade().map(|shaders| shaders.compiled()));
+                        let _ = job.upgrade().map(|shaders| shaders.compiled());
                     }
                     parking_lot::MutexGuard::unlock_fair(stopped);
                 }
             };
-            std::thread::Builder::new().name("galena-compiler".into()).stack_size(STACK_BYTES).spawn(work).ok().and(Some(sender))
+            std::thread::Builder::new()
+                .name("galena-compiler".into())
+                .stack_size(STACK_BYTES)
+                .spawn(work)
+                .ok()
+                .and(Some(sender))
         });
         drop(jobs.as_ref().map(|jobs| jobs.send(Arc::downgrade(shaders))));
     }

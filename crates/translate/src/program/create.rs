@@ -182,10 +182,12 @@ pub(super) fn create_graphics(device: &Device, parts: Parts) -> GlResult<vk::Pip
         info = info.flags(vk::PipelineCreateFlags::LIBRARY_KHR).push_next(&mut library);
     }
     with_input(info, parts.input, |info| {
-        with_shaders(info, device, parts.shaders, |info| with_output(info, parts.output, |info| match parts.shaders {
- Some((shaders, _)) => shaders.with_cache(|cache| create(device, cache, info)),
- None => create(device, vk::PipelineCache::null(), info),
-}))
+        with_shaders(info, device, parts.shaders, |info| {
+            with_output(info, parts.output, |info| match parts.shaders {
+                Some((shaders, _)) => shaders.with_cache(|cache| create(device, cache, info)),
+                None => create(device, vk::PipelineCache::null(), info),
+            })
+        })
     })
 }
 
@@ -196,5 +198,9 @@ pub(super) fn link(
     layout: vk::PipelineLayout,
 ) -> GlResult<vk::Pipeline> {
     let mut libraries = vk::PipelineLibraryCreateInfoKHR::default().libraries(&libraries);
-    create(device, vk::PipelineCache::null(), vk::GraphicsPipelineCreateInfo::default().layout(layout).push_next(&mut libraries))
+    create(
+        device,
+        vk::PipelineCache::null(),
+        vk::GraphicsPipelineCreateInfo::default().layout(layout).push_next(&mut libraries),
+    )
 }

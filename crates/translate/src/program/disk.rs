@@ -23,7 +23,6 @@ pub struct DiskCache {
     folder: PathBuf,
     identity: Vec<u8>,
     limit: u64,
-    
 }
 
 pub struct Entry {
@@ -40,12 +39,14 @@ fn absolute(variable: &str) -> Option<PathBuf> {
 impl DiskCache {
     /// `None` if the cache is turned off, or has no place.
     pub fn open(adapter: &Adapter) -> Option<Arc<Self>> {
-        let mebibytes = std::env::var("GALENA_CACHE_MB").ok().and_then(|text| text.parse().ok()).unwrap_or(DEFAULT_MEBIBYTES);
+        let mebibytes =
+            std::env::var("GALENA_CACHE_MB").ok().and_then(|text| text.parse().ok()).unwrap_or(DEFAULT_MEBIBYTES);
         let base = || absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache")));
         let folder = absolute("GALENA_CACHE_DIR").or_else(|| Some(base()?.join("galena")))?.join("pipelines");
         let device = &adapter.properties.core;
         let numbers = [device.vendor_id, device.device_id, device.driver_version];
-        let identity = [env!("CARGO_PKG_VERSION").as_bytes(), bytemuck::bytes_of(&numbers), &device.pipeline_cache_uuid].concat();
+        let identity =
+            [env!("CARGO_PKG_VERSION").as_bytes(), bytemuck::bytes_of(&numbers), &device.pipeline_cache_uuid].concat();
         (mebibytes > 0).then(|| Arc::new(Self { folder, identity, limit: mebibytes.saturating_mul(1 << 20) }))
     }
 
@@ -66,7 +67,8 @@ impl DiskCache {
         let share = self.limit / 256;
         let listed = fs::read_dir(shard).into_iter().flatten().flatten();
         let described = listed.filter_map(|file| Some((file.metadata().ok()?, file.path())));
-        let mut files: Vec<_> = described.map(|(facts, path)| (facts.modified().ok(), facts.len().next_multiple_of(BLOCK), path)).collect();
+        let mut files: Vec<_> =
+            described.map(|(facts, path)| (facts.modified().ok(), facts.len().next_multiple_of(BLOCK), path)).collect();
         files.sort();
         let mut total = bytes + files.iter().map(|file| file.1).sum::<u64>();
         for (_, size, path) in files.iter().filter(|_| bytes <= share) {

@@ -10,8 +10,8 @@ mod layout;
 mod pipeline;
 mod shaders;
 
-pub use descriptor::{Descriptors, SetPool};
 pub use background::Compiler;
+pub use descriptor::{Descriptors, SetPool};
 pub use disk::DiskCache;
 pub use executable::Executable;
 pub use key::*;

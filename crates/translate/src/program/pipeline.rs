@@ -92,10 +92,9 @@ impl Recorder {
         let Pipelines { inputs, rasters, outputs } = &mut self.pipelines;
         let raster = *rasters.key(id.raster);
         // Sample shading is part of the compiled shaders, and so is any raster state that is not dynamic.
-        let library_fits = raster == RasterKey::initial(device.support())
-            && outputs.key(id.output).shaded_samples == 0;
+        let library_fits = raster == RasterKey::initial(device.support()) && outputs.key(id.output).shaded_samples == 0;
         let library = if library_fits { executable.shaders.compiled()? } else { vk::Pipeline::null() };
-let pipeline = if library != vk::Pipeline::null() {
+        let pipeline = if library != vk::Pipeline::null() {
             let input = inputs
                 .library(id.input, |key| create_graphics(device, Parts { input: Some(key), ..Parts::default() }))?;
             let output = outputs

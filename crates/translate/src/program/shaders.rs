@@ -36,15 +36,22 @@ fn validate(words: &[u32]) -> GlResult {
 impl Shaders {
     pub(super) fn new(device: &Arc<Device>, code: Arc<galena_glsl::Executable>) -> GlResult<Self> {
         let (layout, modules) = Default::default();
-        let mut shaders = Self { device: device.clone(), code, layout, modules, cache: OnceLock::new(), compiled: OnceLock::new() };
+        let mut shaders =
+            Self { device: device.clone(), code, layout, modules, cache: OnceLock::new(), compiled: OnceLock::new() };
         let compute = shaders.has_stage(Stage::Compute);
-        shaders.layout.create(device, &shaders.code, if compute { vk::PipelineBindPoint::COMPUTE } else { vk::PipelineBindPoint::GRAPHICS })?;
+        shaders.layout.create(
+            device,
+            &shaders.code,
+            if compute { vk::PipelineBindPoint::COMPUTE } else { vk::PipelineBindPoint::GRAPHICS },
+        )?;
         for module in &shaders.code.modules {
             if device.validate_shaders {
                 validate(&module.words)?;
             }
             // SAFETY: the compiler writes valid SPIR-V.
-            let raw = unsafe { device.raw.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(&module.words), None) };
+            let raw = unsafe {
+                device.raw.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(&module.words), None)
+            };
             shaders.modules.push((stage_flags(module.stage.mask()), raw.or_gl()?));
         }
         Ok(shaders)
@@ -55,18 +62,25 @@ impl Shaders {
     }
 
     pub(super) fn stages(&self) -> Vec<vk::PipelineShaderStageCreateInfo<'static>> {
-        let describe = |&(stage, module)| vk::PipelineShaderStageCreateInfo::default().stage(stage).module(module).name(c"main");
+        let describe =
+            |&(stage, module)| vk::PipelineShaderStageCreateInfo::default().stage(stage).module(module).name(c"main");
         self.modules.iter().map(describe).collect()
     }
 
     /// Runs `compile` with this executable's cache, and stores what that adds.
-    pub(super) fn with_cache(&self, compile: impl FnOnce(vk::PipelineCache) -> GlResult<vk::Pipeline>) -> GlResult<vk::Pipeline> {
+    pub(super) fn with_cache(
+        &self,
+        compile: impl FnOnce(vk::PipelineCache) -> GlResult<vk::Pipeline>,
+    ) -> GlResult<vk::Pipeline> {
         let raw = &self.device.raw;
         let (cache, entry) = self.cache.get_or_init(|| {
-            let Some(entry) = self.device.disk_cache.as_ref().map(|disk| disk.entry(&self.code)) else { return Default::default() };
+            let Some(entry) = self.device.disk_cache.as_ref().map(|disk| disk.entry(&self.code)) else {
+                return Default::default();
+            };
             let data = entry.load().unwrap_or_default();
             // SAFETY: the data is what this driver wrote for this device, and its checksum matches.
-            let cache = unsafe { raw.create_pipeline_cache(&vk::PipelineCacheCreateInfo::default().initial_data(&data), None) };
+            let cache =
+                unsafe { raw.create_pipeline_cache(&vk::PipelineCacheCreateInfo::default().initial_data(&data), None) };
             cache.map(|cache| (cache, Some(entry))).unwrap_or_default()
         });
         let pipeline = compile(*cache)?;
@@ -83,14 +97,18 @@ impl Shaders {
         *self.compiled.get_or_init(|| {
             let device = &*self.device;
             if self.has_stage(Stage::Compute) {
-                let info = vk::ComputePipelineCreateInfo::default().stage(self.stages()[0]).layout(self.layout.pipeline);
+                let info =
+                    vk::ComputePipelineCreateInfo::default().stage(self.stages()[0]).layout(self.layout.pipeline);
                 self.with_cache(|cache| {
                     // SAFETY: the layout was made for the module.
                     let created = unsafe { device.raw.create_compute_pipelines(cache, &[info], None) };
                     Ok(created.map_err(|(_, result)| result).or_gl()?[0])
                 })
             } else if device.dynamic.libraries && !self.code.uses.contains(Uses::SAMPLE_SHADING) {
-                create_graphics(device, Parts { shaders: Some((self, RasterKey::initial(device.support()))), ..Parts::default() })
+                create_graphics(
+                    device,
+                    Parts { shaders: Some((self, RasterKey::initial(device.support()))), ..Parts::default() },
+                )
             } else {
                 Ok(vk::Pipeline::null())
             }
