@@ -35,6 +35,7 @@ pub enum ClientFormatError {
     TypeNotForFormat,
     /// A pair for which GL specifies `INVALID_OPERATION`.
     Mismatch,
+    FloatForInteger,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -158,7 +159,9 @@ impl ClientFormat {
             Element::Packed { widths, .. } if format == gl::ABGR_EXT => widths[0] == widths[3],
             Element::Packed { .. } => client.channels.len() == 4,
             _ if client.kind == PixelKind::DepthStencil => return Err(ClientFormatError::TypeNotForFormat),
-            Element::Float(_) => client.kind != PixelKind::IntegerColor,
+            Element::Float(_) if client.kind == PixelKind::IntegerColor => {
+                return Err(ClientFormatError::FloatForInteger);
+            }
             _ => true,
         };
         if fits { Ok(client) } else { Err(ClientFormatError::Mismatch) }

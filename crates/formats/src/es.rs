@@ -2,7 +2,8 @@
 
 use galena_registry::gl;
 
-use crate::{BaseFormat, ClientFormat, ClientFormatError, InternalFormat, Traits};
+use crate::compressed::Family;
+use crate::{BaseFormat, ClientFormat, ClientFormatError, Format, InternalFormat, Traits};
 
 /// Checks that ES knows both names. Whether they go together depends on the command.
 pub fn client_format(format: u32, ty: u32) -> Result<ClientFormat, ClientFormatError> {
@@ -83,7 +84,9 @@ pub fn accepts(internal: &InternalFormat, client: &ClientFormat) -> bool {
         return client.format == internal.name && effective_format(internal.name, client.ty).is_some();
     }
     let (natural_format, natural_type) = internal.natural_client_format();
+    let is_s3tc = internal.compressed.and_then(Format::family) == Some(Family::S3tc);
     let format_fits = match client.format {
+        RGB | RGBA if is_s3tc => true,
         BGRA => internal.name == BGRA8_EXT,
         SRGB => internal.name == SRGB8,
         SRGB_ALPHA => internal.name == SRGB8_ALPHA8,
@@ -91,6 +94,8 @@ pub fn accepts(internal: &InternalFormat, client: &ClientFormat) -> bool {
     };
     // Each format takes its own type, and some take wider ones too.
     let type_fits = match (internal.name, if client.ty == HALF_FLOAT_OES { HALF_FLOAT } else { client.ty }) {
+        // S3TC takes pixels with alpha and without alike.
+        _ if is_s3tc => client.ty == UNSIGNED_BYTE,
         (RGB10, ty) => ty == UNSIGNED_INT_2_10_10_10_REV,
         (RGBA4 | RGB5_A1 | RGB565, UNSIGNED_BYTE)
         | (RGB5_A1 | RGB8 | RGB565, UNSIGNED_INT_2_10_10_10_REV)
@@ -98,7 +103,7 @@ pub fn accepts(internal: &InternalFormat, client: &ClientFormat) -> bool {
         | (DEPTH_COMPONENT16, UNSIGNED_INT) => true,
         (_, ty) => ty == natural_type || (natural_type, ty) == (HALF_FLOAT, FLOAT),
     };
-    internal.compressed.is_none() && format_fits && type_fits
+    format_fits && type_fits
 }
 
 /// Whether `glCopyTexImage` can fill a texture of one base format from a colour buffer of another.

@@ -125,3 +125,23 @@ fn unlike_buffers_are_refused() {
         }
     });
 }
+
+#[test]
+fn blitting_one_of_depth_and_stencil_keeps_the_other() {
+    run_on_both(GL45, || unsafe {
+        for format in [DEPTH24_STENCIL8, DEPTH32F_STENCIL8] {
+            for (mask, expected) in [(DEPTH_BUFFER_BIT, 0xffff_ff22u32), (STENCIL_BUFFER_BIT, 0x11)] {
+                let (source, target) = (stored(format, 1, 1), stored(format, 1, 1));
+                let [read, draw] = [source, target].map(|name| attached(DEPTH_STENCIL_ATTACHMENT, name));
+                ClearNamedFramebufferfi(read, DEPTH_STENCIL, 0, 1.0, 0x11);
+                ClearNamedFramebufferfi(draw, DEPTH_STENCIL, 0, 0.0, 0x22);
+                blit(read, draw, [0, 0, 1, 1], [0, 0, 1, 1], mask, NEAREST);
+                assert_eq!(
+                    read_level::<u32>(target, 0, DEPTH_STENCIL, UNSIGNED_INT_24_8, 1),
+                    [expected],
+                    "{format:#x}"
+                );
+            }
+        }
+    });
+}

@@ -336,7 +336,7 @@ table! {
     EXT_float_blend: es(3, 0) if |device| can(device, FULL_FLOATS, FormatUses::BLEND);
     EXT_framebuffer_multisample_blit_scaled: desktop if multisamples;
     EXT_read_format_bgra: es;
-    EXT_render_snorm: es(3, 1) if |device| can(device, SIGNED_NORMALIZED, FormatUses::RENDER);
+    EXT_render_snorm: es(3, 1) if |device| can(device, SIGNED_NORMALIZED, FormatUses::BLEND);
     EXT_sRGB: es(2, 0);
     EXT_sRGB_write_control: es(3, 0);
     EXT_texture_border_clamp: es(2, 0) [CUSTOM_BORDER_COLOR];

@@ -5,17 +5,11 @@ use galena_formats::{Format, Numeric};
 use super::window::Role;
 use crate::get::*;
 use crate::object::name_of;
-use crate::state::saturate;
 use crate::texture::{Channel, Shape};
 use crate::{Context, GlResult};
 
 fn draw_buffer(context: &Context, index: usize) -> Value {
     enumerant(context.framebuffers.get(context.framebuffers.draw).draw_buffers[index].0)
-}
-
-fn clear_color(context: &mut Context) -> GlResult<Value> {
-    let clamps = context.features.is_compat() && context.pixels.clamp_fragment.applies(context.draws_fixed_point()?);
-    Ok(normalized(context.framebuffers.clear.color.numbers().map(|value| if clamps { saturate(value) } else { value })))
 }
 
 fn colors(context: &mut Context) -> GlResult<impl Iterator<Item = Shape> + use<>> {
@@ -50,7 +44,7 @@ state_table! {
     DRAW_BUFFER6                        desktop | es(3, 0)  => |c| draw_buffer(c, 6);
     DRAW_BUFFER7                        desktop | es(3, 0)  => |c| draw_buffer(c, 7);
 
-    COLOR_CLEAR_VALUE                   all                 => |c| clear_color(c)?;
+    COLOR_CLEAR_VALUE                   all                 => |c| c.color_value(c.framebuffers.clear.color.numbers())?;
     DEPTH_CLEAR_VALUE                   all                 => |c| normalized([c.framebuffers.clear.depth]);
     STENCIL_CLEAR_VALUE                 all                 => |c| int(c.framebuffers.clear.stencil);
 

@@ -86,7 +86,6 @@ impl Context {
 
     /// Such a constant as a query returns it.
     pub(super) fn queried_color(&mut self, color: Vec4) -> GlResult<[f32; 4]> {
-        let clamps = self.pixels.clamp_fragment.applies(self.draws_fixed_point()?);
-        Ok(if clamps { saturate(color) } else { color }.to_array())
+        Ok(if self.clamps_queried_colors()? { saturate(color) } else { color }.to_array())
     }
 }

@@ -13,6 +13,7 @@ pub(crate) use memory::Blocks;
 pub use memory::{Data, Pixels, Transfer};
 pub use transfer::{MAX_PIXEL_MAP_TABLE, MapValue, PixelMap, PixelTransfer};
 
+use crate::get::{Value, normalized};
 use crate::*;
 
 gl_enum! {
@@ -52,6 +53,8 @@ impl Default for PixelState {
     }
 }
 
+const FLOAT_FOR_INTEGER: &str = "an integer pixel format cannot have a floating-point type";
+
 impl Context {
     /// Checks a `format` and a `type`.
     pub fn client_format(&self, format: u32, ty: u32) -> GlResult<ClientFormat> {
@@ -63,6 +66,9 @@ impl Context {
             ClientFormatError::UnknownFormat => invalid_enum("the pixel format is unknown"),
             ClientFormatError::UnknownType => invalid_enum("the pixel type is unknown"),
             ClientFormatError::TypeNotForFormat => invalid_enum("the pixel format cannot have that type"),
+            // `EXT_texture_integer` made this an enum error, and later versions of GL an operation error.
+            ClientFormatError::FloatForInteger if self.features.is_compat() => invalid_enum(FLOAT_FOR_INTEGER),
+            ClientFormatError::FloatForInteger => invalid_operation(FLOAT_FOR_INTEGER),
             ClientFormatError::Mismatch => invalid_operation("the pixel format and type do not go together"),
         })
     }
@@ -128,6 +134,18 @@ impl Context {
         } = clamp;
         self.dirty |= Dirty::VARIANT | Dirty::STATE_UNIFORMS | Dirty::BLEND;
         Ok(())
+    }
+
+    /// Whether queries return the colours that fragments are made from clamped, as the fragments would be.
+    pub(crate) fn clamps_queried_colors(&mut self) -> GlResult<bool> {
+        Ok(!self.features.is_core()
+            && self.features.profile != Profile::Es2
+            && self.pixels.clamp_fragment.applies(self.draws_fixed_point()?))
+    }
+
+    pub(crate) fn color_value<T: Into<f64>>(&mut self, color: [T; 4]) -> GlResult<Value> {
+        let clamps = self.clamps_queried_colors()?;
+        Ok(normalized(color.map(|value| if clamps { value.into().clamp(0.0, 1.0) } else { value.into() })))
     }
 
     /// For `glClearBufferData`: one texel of a buffer texture format, made from the program's; zeros for null.

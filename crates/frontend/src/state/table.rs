@@ -166,7 +166,7 @@ state_table! {
     BLEND_SRC[i]                    ARB_draw_buffers_blend => |c| enumerant(blend(c, i)?.factors[0]);
     BLEND_DST                       desktop | es1       => |c| enumerant(blend(c, 0)?.factors[1]);
     BLEND_DST[i]                    ARB_draw_buffers_blend => |c| enumerant(blend(c, i)?.factors[1]);
-    BLEND_COLOR                     desktop | es(2, 0)  => |c| normalized(c.render.blend.color);
+    BLEND_COLOR                     desktop | es(2, 0)  => |c| c.color_value(c.render.blend.color)?;
     COLOR_LOGIC_OP                  desktop | es1       => switch(render.blend.logic_op_enabled, BLEND);
     LOGIC_OP_MODE                   desktop | es1       => |c| enumerant(c.render.blend.logic_op);
     DITHER                          all                 => switch(render.blend.dither);

@@ -32,7 +32,8 @@ impl Context {
                     && is_float(from) == is_float(internal)
                     && is_snorm(from) == is_snorm(internal)
                     && from.is_srgb() == internal.is_srgb()
-                    && internal.name != gl::RGB9_E5;
+                    && internal.name != gl::RGB9_E5
+                    && internal.compressed.is_none();
                 ensure(fits, invalid_operation("OpenGL ES cannot copy the read buffer to that format"))?;
             }
             sources.push((aspect, image.clone()));
@@ -65,7 +66,7 @@ impl Context {
         let internal = self.internal_format(new.internal_format).filter(|_| new.internal_format > 4);
         let internal = internal.ok_or(invalid_enum("the internal format is unknown"))?;
         self.check_format_for_target(internal, selected.target)?;
-        self.check_encodable(internal)?;
+        Self::check_encodable(internal)?;
         ensure(
             new.border == 0 || internal.compressed.is_none(),
             invalid_operation("compressed images have no border"),
@@ -84,7 +85,7 @@ impl Context {
         let selected = self.select(which, Targets::of_sub_images(dimensions))?;
         self.readable_framebuffer()?;
         let part = self.part(&selected, sub, OUTSIDE)?;
-        self.check_encodable(part.shape.internal)?;
+        Self::check_encodable(part.shape.internal)?;
         part.check_alignment()?;
         let sources = self.copy_sources(part.shape.internal)?;
         self.copy_into(&selected, sub, corner, &sources)

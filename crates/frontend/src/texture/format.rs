@@ -48,8 +48,8 @@ impl Context {
         let sized = internal.sized();
         let format =
             storage_format(&self.capabilities, sized).ok_or(invalid_operation("the device lacks the format"))?;
-        // A generic compressed format reports what it became.
-        let name = if internal.traits.contains(Traits::GENERIC) { sized.name } else { internal.name };
+        // A generic compressed format that is not compressed reports its base format.
+        let name = if internal.traits.contains(Traits::GENERIC) { sized.base.to_gl() } else { internal.name };
         Ok(Shape { name, ..Shape::new(sized, format, size) })
     }
 

@@ -48,18 +48,26 @@ impl Context {
         let Some(mut source) = texture.image(base, face).cloned() else { return Ok(()) };
         let last = max.min(base + target.chain_length(source.shape.size) - 1).min(target.most_levels(&self.limits) - 1);
         let selected = Selected { texture: selected.texture.clone(), face: Some(face), ..*selected };
+        let mut texels = None;
         for level in base + 1..=last {
             if mutable {
                 self.define_level(&selected, level, source.shape.shrink(target, 1))?;
             }
             let Some(smaller) = self.texture(&selected.texture).image(level, face).cloned() else { break };
-            self.downsample(&source, &smaller)?;
+            texels = self.downsample(&source, texels, &smaller)?;
             source = smaller;
         }
         Ok(())
     }
 
-    fn downsample(&mut self, source: &Image, target: &Image) -> GlResult {
+    /// Where the CPU does the work, `texels` carries exact linear values from level to level, so that the errors of
+    /// compression do not add up.
+    fn downsample(
+        &mut self,
+        source: &Image,
+        texels: Option<Vec<Texel>>,
+        target: &Image,
+    ) -> GlResult<Option<Vec<Texel>>> {
         let Shape { format, internal, .. } = source.shape;
         let aspects = source.shape.aspects();
         let blittable = FormatUses::BLIT_SOURCE | FormatUses::BLIT_DESTINATION | FormatUses::FILTER;
@@ -67,13 +75,20 @@ impl Context {
         let as_created = source.storage.desc.format == format && internal.compressed.is_none();
         if aspects == Aspects::COLOR && as_created && self.device_can(format, blittable) {
             let (from, to) = (source.region(aspects, source.area()), target.region(aspects, target.area()));
-            return self.shared.backend.downsample(&from, &to);
+            return self.shared.backend.downsample(&from, &to).map(|()| None);
         }
-        let mut texels = source.read_texels(&mut self.shared, aspects, source.area())?;
-        recode(format, &mut texels, srgb_to_linear);
-        let mut smaller = box_filter(&texels, source.shape.size, target.shape.size);
-        recode(format, &mut smaller, linear_to_srgb);
-        target.write_texels(&mut self.shared, aspects, target.area(), &smaller)
+        let texels = match texels {
+            Some(texels) => texels,
+            None => recode(format, source.read_texels(&mut self.shared, aspects, source.area())?, srgb_to_linear),
+        };
+        let smaller = box_filter(&texels, source.shape.size, target.shape.size);
+        target.write_texels(
+            &mut self.shared,
+            aspects,
+            target.area(),
+            &recode(format, smaller.clone(), linear_to_srgb),
+        )?;
+        Ok(Some(smaller))
     }
 }
 
@@ -83,10 +98,11 @@ impl Selected {
     }
 }
 
-fn recode(format: Format, texels: &mut [Texel], curve: fn(f64) -> f64) {
+fn recode(format: Format, mut texels: Vec<Texel>, curve: fn(f64) -> f64) -> Vec<Texel> {
     if format.is_srgb() {
         texels.iter_mut().flat_map(|texel| &mut texel[..3]).for_each(|value| *value = curve(*value));
     }
+    texels
 }
 
 /// Averages the source texels that each target texel covers.

@@ -108,6 +108,9 @@ impl Context {
 
     pub fn get_tex_parameter(&mut self, which: Which, name: u32, raw: Option<RawBorder>) -> GlResult<Value> {
         let selected = self.select(which, WITH_PARAMETERS)?;
+        if name == gl::TEXTURE_BORDER_COLOR && raw.is_none() && self.features.is_compat() {
+            return self.color_value(self.texture(&selected.texture).parameters.sampler.border.map(f32::from_bits));
+        }
         let texture = self.texture(&selected.texture);
         let (parameters, window) = (&texture.parameters, texture.immutable.unwrap_or_default());
         if !has_parameter(&self.features, name) {

@@ -93,9 +93,8 @@ impl Context {
         ensure(fits, invalid_operation("the format does not suit the internal format"))
     }
 
-    pub(super) fn check_encodable(&self, internal: &InternalFormat) -> GlResult {
-        let encodable =
-            internal.compressed.is_none_or(|format| compressed::can_encode(format) && !self.features.is_es());
+    pub(super) fn check_encodable(internal: &InternalFormat) -> GlResult {
+        let encodable = internal.compressed.is_none_or(compressed::can_encode);
         ensure(encodable, invalid_operation("the format takes only data that is already compressed"))
     }
 
@@ -110,7 +109,7 @@ impl Context {
         // Desktop programs make room for compressed data this way.
         let no_pixels = pixels.data.pointer.is_null() && self.bound_buffer(BufferTarget::PixelUnpack).is_none();
         if !no_pixels || self.features.is_es() {
-            self.check_encodable(internal)?;
+            Self::check_encodable(internal)?;
         }
         ensure(
             new.border == 0 || internal.compressed.is_none(),
@@ -142,7 +141,7 @@ impl Context {
         let part = self.part(&selected, sub, OUTSIDE)?;
         let internal = part.shape.internal;
         Self::check_pixel_kind(internal, &client)?;
-        self.check_encodable(internal)?;
+        Self::check_encodable(internal)?;
         part.check_alignment()?;
         if self.features.is_es() {
             let as_given = InternalFormat::find(part.shape.name).unwrap_or(internal);

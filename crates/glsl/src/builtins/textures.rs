@@ -88,7 +88,8 @@ fn exists(text: &str, name: &Name, context: &Context) -> bool {
         return legacy_exists(name, dimension, context);
     }
     context.has(match name.op {
-        TextureOp::Sample | TextureOp::Fetch | TextureOp::Size => GLSL_130,
+        TextureOp::Sample | TextureOp::Size => gate!(130, 300, ARB_texture_cube_map_array),
+        TextureOp::Fetch => GLSL_130,
         TextureOp::Gather if text.starts_with("texture4") => gate!(0, 0, AMD_texture_texture4),
         TextureOp::Gather if name.offset == Some(Role::Offsets) => language::GPU_SHADER5,
         TextureOp::Gather => gate!(400, 310, ARB_texture_gather, ARB_gpu_shader5),

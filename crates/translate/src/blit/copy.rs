@@ -106,7 +106,10 @@ impl Recorder {
     pub(super) fn blit_by_command(&mut self, blit: &Blit) -> GlResult<bool> {
         let Blit { source, destination, aspects, area, origin, .. } = *blit;
         let one_to_one = blit.step == [1.0; 2] && origin.iter().all(|edge| edge.fract() == 0.0);
+        // Asked to copy only depth or only stencil, lavapipe copies both.
+        let whole_texels = aspects == source.format.aspects();
         if !one_to_one
+            || !whole_texels
             || source.format != destination.format
             || aspects == Aspects::COLOR && blit.swizzle != Swizzle::IDENTITY
         {

@@ -150,7 +150,8 @@ impl Key for FragmentKey {
         }
         source += "void main() {\nvec4 primary = gl_Color, color = primary;\n";
         for unit in &self.units {
-            emit!(source, "vec4 texel{} = limit({});", unit.index, unit.lookup());
+            // Programs scale float and signed textures into range here, which works only if texels are not clamped.
+            emit!(source, "vec4 texel{} = {};", unit.index, unit.lookup());
         }
         for unit in self.units.iter().filter(|unit| unit.has_sources(self.reads().coordinates)) {
             emit!(source, "color = limit({});", unit.result());
