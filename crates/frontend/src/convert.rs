@@ -88,6 +88,7 @@ macro_rules! gl_enum {
 
         impl $name {
             /// Every variant; `variant as usize` is its position.
+            #[allow(dead_code)]
             pub const ALL: &[Self] = &[$(Self::$variant,)*];
         }
 

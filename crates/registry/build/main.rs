@@ -1,5 +1,6 @@
 //! Generates GL's constants, commands and extensions from the Khronos registry.
 
+mod listing;
 mod model;
 mod window_system;
 
@@ -131,6 +132,7 @@ fn main() {
     generate("commands.rs", commands);
     generate("signatures.rs", signatures);
     generate("extensions.rs", extensions);
+    generate("listings.rs", listing::listings);
     for (file, xml, prefix) in [("egl.rs", khronos_api::EGL_XML, "EGL_"), ("glx.rs", khronos_api::GLX_XML, "GLX_")] {
         std::fs::write(folder.join(file), window_system::constants(xml, prefix)).expect("OUT_DIR is writable");
     }

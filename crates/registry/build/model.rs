@@ -7,6 +7,8 @@ use roxmltree::{Document, Node};
 pub struct Parameter {
     pub name: String,
     pub rust_type: String,
+    /// How many elements a pointer covers, in the registry's own notation.
+    pub length: Option<String>,
 }
 
 pub struct Command {
@@ -81,7 +83,7 @@ fn declaration(node: Node) -> Parameter {
     let pointer = if c_type.contains("const") { "*const " } else { "*mut " };
     let base = c_type.split([' ', '*', '[']).find(|word| !matches!(*word, "" | "const")).unwrap_or_default();
     let rust_type = if depth == 0 && base == "void" { "()".into() } else { pointer.repeat(depth) + scalar_type(base) };
-    Parameter { name, rust_type }
+    Parameter { name, rust_type, length: node.attribute("len").map(str::to_owned) }
 }
 
 impl Registry {

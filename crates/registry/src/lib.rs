@@ -6,6 +6,8 @@
 #![forbid(unsafe_code)]
 #![allow(non_camel_case_types, non_upper_case_globals, clippy::enum_variant_names, clippy::type_complexity)]
 
+pub mod list;
+
 /// GL's constants, without the `GL_` prefix.
 pub mod gl {
     include!(concat!(env!("OUT_DIR"), "/constants.rs"));

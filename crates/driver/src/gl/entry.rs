@@ -5,6 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use galena_frontend::{Command, Context, GlResult, context_lost, gl};
 
+use super::word::Word;
 use crate::current;
 
 /// Makes the entry points of one topic, and its `COMMANDS` list. The C signatures come from the registry.
@@ -35,16 +36,23 @@ macro_rules! entry_point {
     ($name:ident ($($parameter:ident: $type:ty),*) -> $returned:ty; ($gl:ident $(, $argument:ident)*) => $body:expr) => {
         #[allow(non_snake_case, unused_unsafe, clippy::unused_unit, clippy::macro_metavars_in_unsafe)]
         unsafe extern "C" fn $name($($argument: $type),*) -> $returned {
-            let command = galena_registry::Command::$name;
-            let mut returned = <$returned as $crate::gl::entry::Returned>::on_error(command);
-            $crate::gl::entry::run(command, &mut |$gl| {
+            use $crate::gl::word::{InWord, Word};
+
+            unsafe fn body($gl: &mut galena_frontend::Context, words: &[Word]) -> galena_frontend::GlResult<Word> {
+                let &[$($argument),*] = words else { unreachable!() };
+                $(let $argument = <$type>::from_word($argument);)*
                 // SAFETY: the program vouches that each pointer covers what GL specifies for the command, and a row
                 // asks for no more than that.
                 let outcome: galena_frontend::GlResult<_> = unsafe { $body };
-                returned = galena_frontend::ToGl::to_gl(outcome?);
-                Ok(())
-            });
-            returned
+                Ok(<$returned>::to_word(galena_frontend::ToGl::to_gl(outcome?)))
+            }
+
+            let command = galena_registry::Command::$name;
+            // SAFETY: these are the arguments of `body`.
+            match unsafe { $crate::gl::entry::run(command, body, &[$($argument.to_word()),*]) } {
+                Some(word) => <$returned>::from_word(word),
+                None => <$returned as $crate::gl::entry::Returned>::on_error(command),
+            }
         }
     };
 }
@@ -55,16 +63,27 @@ pub struct Implementation(pub Command, pub *const c_void);
 // SAFETY: the pointer is that of a function.
 unsafe impl Sync for Implementation {}
 
-/// Runs a command in the current context. With none, it does nothing.
-pub fn run(command: Command, body: &mut dyn FnMut(&mut Context) -> GlResult) {
+/// What a command does, given its arguments.
+pub type Body = unsafe fn(&mut Context, &[Word]) -> GlResult<Word>;
+
+/// Runs a command in the current context, and returns its result unless it fails. With no context it does nothing.
+///
+/// # Safety
+/// `words` are valid arguments for `body`.
+pub unsafe fn run(command: Command, body: Body, words: &[Word]) -> Option<Word> {
     // SAFETY: the contract of `current::set`. Nothing that runs while this reference is in use calls back into GL.
-    let Some(context) = (unsafe { current::get().as_mut() }) else { return };
+    let context = unsafe { current::get().as_mut() }?;
     let guarded = catch_unwind(AssertUnwindSafe(|| {
-        let outcome = if context.runnable.contains(command) { body(context) } else { Err(context.refusal()) };
-        if let Err(error) = outcome {
-            context.report(command, error);
-        }
+        // SAFETY: the caller's contract.
+        let outcome = unsafe {
+            match context.runnable.contains(command) {
+                true => body(context, words),
+                false => super::legacy::record::divert(context, command, body, words).map(|()| 0),
+            }
+        };
+        let result = outcome.map_err(|error| context.report(command, error)).ok();
         context.end_command();
+        result
     }));
     if guarded.is_err() {
         survive_panic(context, command);
@@ -73,6 +92,7 @@ pub fn run(command: Command, body: &mut dyn FnMut(&mut Context) -> GlResult) {
         let (callback, messages) = (context.debug.callback, std::mem::take(&mut context.debug.undelivered));
         super::debug::deliver(callback, messages);
     }
+    guarded.ok().flatten()
 }
 
 #[cold]

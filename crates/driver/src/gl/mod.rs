@@ -3,6 +3,7 @@
 #[macro_use]
 mod entry;
 mod memory;
+mod word;
 
 mod attribute;
 mod bindless;
@@ -52,8 +53,10 @@ const TOPICS: &[&[Implementation]] = &[
     legacy::array::COMMANDS,
     legacy::fixed_point::COMMANDS,
     legacy::immediate::COMMANDS,
+    legacy::list::COMMANDS,
     legacy::matrix::COMMANDS,
     legacy::parameter::COMMANDS,
+    legacy::pixel::COMMANDS,
     pixel::COMMANDS,
     program::COMMANDS,
     query::COMMANDS,

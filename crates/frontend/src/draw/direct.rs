@@ -5,6 +5,7 @@ use super::indices::{self, RESTART};
 use super::uniforms::DrawParameters;
 use crate::backend::*;
 use crate::buffer::ByteRange;
+use crate::legacy::Drawn;
 use crate::*;
 
 /// The indices of one draw.
@@ -31,9 +32,14 @@ impl Context {
         self.draw_one_of_arrays(mode, Run { first, count, base_vertex: 0 }, instances, 0)
     }
 
+    /// A multi-draw fails as a draw would, even if it is of none. One that goes into a list fails when that runs.
+    fn check_multi_draw(&mut self, mode: Mode) -> GlResult {
+        if self.legacy.lists.capturing { Ok(()) } else { self.prepare_draw(mode).map(drop) }
+    }
+
     pub fn multi_draw_arrays(&mut self, mode: Mode, firsts: &[i32], counts: &[i32]) -> GlResult {
         firsts.iter().chain(counts).try_for_each(|&number| arg::<u32, _>(number).map(drop))?;
-        self.prepare_draw(mode)?;
+        self.check_multi_draw(mode)?;
         (0..).zip(firsts.iter().zip(counts)).try_for_each(|(id, (&first, &count))| {
             self.draw_one_of_arrays(
                 mode,
@@ -45,7 +51,12 @@ impl Context {
     }
 
     #[inline]
-    pub(super) fn draw_one_of_arrays(&mut self, mode: Mode, run: Run, instances: Instances, id: u32) -> GlResult {
+    pub(crate) fn draw_one_of_arrays(&mut self, mode: Mode, run: Run, instances: Instances, id: u32) -> GlResult {
+        if self.is_diverted()
+            && let Some(drawn) = self.divert_draw(mode, Drawn::Arrays(run), instances, id)
+        {
+            return drawn;
+        }
         self.set_draw_parameters(DrawParameters { indexed: false, id });
         if !self.prepare_draw(mode)? || run.count == 0 || instances.count == 0 {
             return Ok(());
@@ -78,12 +89,23 @@ impl Context {
         draws: impl Iterator<Item = GlResult<Elements>> + Clone,
     ) -> GlResult {
         draws.clone().try_for_each(|elements| elements.map(drop))?;
-        self.prepare_draw(mode)?;
+        self.check_multi_draw(mode)?;
         (0..).zip(draws).try_for_each(|(id, elements)| self.draw_one_of_elements(mode, elements?, Instances::ONE, id))
     }
 
     #[inline]
-    fn draw_one_of_elements(&mut self, mode: Mode, elements: Elements, instances: Instances, id: u32) -> GlResult {
+    pub(crate) fn draw_one_of_elements(
+        &mut self,
+        mode: Mode,
+        elements: Elements,
+        instances: Instances,
+        id: u32,
+    ) -> GlResult {
+        if self.is_diverted()
+            && let Some(drawn) = self.divert_draw(mode, Drawn::Elements(elements), instances, id)
+        {
+            return drawn;
+        }
         let range = ByteRange::new(
             elements.pointer.address() as u64,
             u64::from(elements.count) * u64::from(elements.kind.bytes()),
@@ -143,7 +165,7 @@ impl Context {
 
     /// The index that restarts primitives, if indices of this type can have it.
     #[inline]
-    fn restart_index(&self, mode: Mode, kind: IndexType) -> Option<u32> {
+    pub(crate) fn restart_index(&self, mode: Mode, kind: IndexType) -> Option<u32> {
         let restart = self.vertex.restart;
         let index = if restart.fixed_index { Some(kind.max()) } else { restart.enabled.then_some(restart.index) };
         index.filter(|&index| index <= kind.max() && mode != Mode::Patches)

@@ -5,9 +5,9 @@ use crate::backend::{IndexType, Topology};
 use crate::state::ProvokingVertex;
 
 /// In rewritten indices, this alone restarts a primitive.
-pub(super) const RESTART: u32 = u32::MAX;
+pub(crate) const RESTART: u32 = u32::MAX;
 
-pub(super) fn widen(bytes: &[u8], kind: IndexType, restart: Option<u32>, out: &mut Vec<u32>) {
+pub(crate) fn widen(bytes: &[u8], kind: IndexType, restart: Option<u32>, out: &mut Vec<u32>) {
     let mark = |index: u32| if Some(index) == restart { RESTART } else { index };
     match kind {
         IndexType::U8 => out.extend(bytes.iter().map(|&index| mark(index.into()))),

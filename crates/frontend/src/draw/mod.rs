@@ -20,7 +20,7 @@ mod vertices;
 
 pub use direct::Elements;
 use galena_glsl::Variant;
-pub(crate) use indices::{list_size, rewrite as rewrite_indices};
+pub(crate) use indices::{RESTART, list_size, rewrite as rewrite_indices, widen as widen_indices};
 pub use indirect::Commands;
 pub(crate) use mode::Class;
 pub use mode::Mode;

@@ -110,7 +110,12 @@ impl Context {
         }
         if dirty.contains(Dirty::QUERIES) {
             self.draw.bindings.queries.clear();
-            self.draw.bindings.queries.extend(self.queries.counting());
+            match self.legacy.stages.window {
+                None => self.draw.bindings.queries.extend(self.queries.counting()),
+                Some(window) => {
+                    self.draw.bindings.queries.extend(self.queries.counting_samples().filter(|_| !window.bare))
+                }
+            }
         }
         let Some(mut selection) = self.draw.selection.take() else { return Ok(()) };
         let outcome = self.resolve_shader_inputs(&mut selection, dirty);
@@ -135,7 +140,9 @@ impl Context {
                 Stage::Fragment => self.legacy.stages.fragment.as_ref(),
                 _ => None,
             };
-            if let Some(program) = stand_in.or_else(|| self.stage_program(stage)) {
+            if let Some(program) = stand_in.or_else(|| {
+                self.stage_program(stage).filter(|_| self.draw.feed != Feed::Window || stage == Stage::Fragment)
+            }) {
                 set.add(stage, program);
             }
         }
@@ -145,7 +152,7 @@ impl Context {
     }
 
     fn resolve_capture(&mut self) {
-        let capture = self.current_capture();
+        let capture = self.current_capture().filter(|_| self.draw.feed != Feed::Window);
         let outline = self.draw.selection.as_ref().map(|selection| &selection.compiled.outline);
         self.draw.modes = match (outline, capture) {
             (Some(outline), None) => outline.modes,

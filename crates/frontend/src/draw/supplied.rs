@@ -15,6 +15,8 @@ pub(crate) enum Feed {
     #[default]
     Arrays,
     Supplied,
+    /// Supplied in window coordinates. They pass no stage but the fragment stage, and are not captured.
+    Window,
 }
 
 /// One attribute of one supplied vertex.
@@ -60,6 +62,9 @@ impl DrawCache {
 impl Context {
     #[cold]
     pub(super) fn change_feed(&mut self, feed: Feed) {
+        if Feed::Window == feed || Feed::Window == self.draw.feed {
+            self.dirty |= Dirty::PROGRAM | Dirty::FEEDBACK | Dirty::QUERIES;
+        }
         self.draw.feed = feed;
         self.draw.supplied.rows = None;
         self.dirty |= Dirty::VERTEX_ARRAY;

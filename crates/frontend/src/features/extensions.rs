@@ -447,6 +447,11 @@ table! {
     NV_shader_noperspective_interpolation: es(3, 0);
 
     // In no version: fixed function
+    ARB_compatibility: compat;
+    ARB_window_pos: compat;
+    MESA_window_pos: compat;
+    NV_copy_depth_to_color: compat;
+    OES_draw_texture: es1;
     ATI_texture_env_combine3: compat;
     EXT_texture_env_dot3: compat;
     NV_fog_distance: compat;

@@ -75,6 +75,12 @@ impl Context {
         let accum = if self.features.is_compat() { gl::ACCUM_BUFFER_BIT } else { 0 };
         let known = gl::COLOR_BUFFER_BIT | gl::DEPTH_BUFFER_BIT | gl::STENCIL_BUFFER_BIT | accum;
         ensure(mask & !known == 0, invalid_value("the mask has an unknown bit set"))?;
+        if !self.is_rendering() {
+            return self.drawable_framebuffer().map(drop);
+        }
+        if mask & accum != 0 {
+            self.clear_accumulation()?;
+        }
         let ClearValues { color, depth, stencil } = self.framebuffers.clear;
         let request = Request {
             color: (mask & gl::COLOR_BUFFER_BIT != 0).then_some((color, None)),

@@ -94,12 +94,18 @@ pub(super) struct Buffers {
 pub struct Drawable {
     pub config: DrawableConfig,
     pub(super) buffers: Mutex<Buffers>,
+    pub(crate) accumulation: Mutex<crate::legacy::Accumulation>,
     pub presenter: Option<Arc<dyn Presenter>>,
 }
 
 impl Drawable {
     pub fn new(config: DrawableConfig, size: [u32; 2], presenter: Option<Arc<dyn Presenter>>) -> Arc<Self> {
-        Arc::new(Self { config, buffers: Mutex::new(Buffers { size, ..Default::default() }), presenter })
+        Arc::new(Self {
+            config,
+            buffers: Mutex::new(Buffers { size, ..Default::default() }),
+            accumulation: Mutex::default(),
+            presenter,
+        })
     }
 
     /// The size that was set last, whether or not it has taken effect.

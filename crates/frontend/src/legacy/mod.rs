@@ -3,19 +3,29 @@
 //! None of it has a draw path of its own. `shader` turns fixed-function state into ordinary programs, and `immediate`
 //! turns `glBegin` and `glEnd` into ordinary draws. `docs/compatibility.md` describes the design.
 
-pub(crate) mod array;
+mod array;
+mod evaluator;
 mod fog;
 mod fragment;
 mod immediate;
 mod lighting;
+mod list;
 mod point;
+mod rectangle;
 mod shader;
+mod software;
+mod stack;
 pub(crate) mod state;
 mod texturing;
 mod transform;
 
+pub(crate) use array::Drawn;
 pub use array::{ArrayKind, ArrayPointer};
+pub use evaluator::{Axis, Grid};
 pub use lighting::parameter_count;
+pub(crate) use list::Step;
+pub use list::Unpacked;
+pub(crate) use rectangle::Accumulation;
 pub use transform::{Change, WhichMatrix};
 
 use crate::features::{CommandSet, Features};
@@ -27,21 +37,29 @@ pub const TEXTURE_UNITS: usize = 8;
 pub struct LegacyState {
     /// Whether the context has fixed function at all.
     pub(crate) offered: bool,
+    accumulation_clear: glam::Vec4,
     alpha_test: fragment::AlphaTest,
     /// An index into the sets of texture coordinates.
     client_texture: u8,
     color_index: fragment::ColorIndex,
+    evaluation: evaluator::Evaluation,
     fog: fog::Fog,
     pub(crate) immediate: immediate::Immediate,
     lighting: lighting::Lighting,
+    pub(crate) lists: list::ListState,
+    maps: Box<evaluator::Maps>,
     matrices: transform::Matrices,
     points: point::Points,
+    raster: rectangle::RasterPosition,
+    reports: software::Reports,
+    stacks: stack::Stacks,
     pub(crate) stages: shader::Stages,
     stipple: fragment::Stipple,
     texturing: texturing::Texturing,
     transform: transform::Transform,
     /// `VERTEX_PROGRAM_TWO_SIDE`.
     two_sided_programs: bool,
+    zoom: [f32; 2],
 }
 
 impl LegacyState {
@@ -54,19 +72,27 @@ impl LegacyState {
         let fixed = offers!(features, fixed);
         Self {
             offered: fixed,
+            accumulation_clear: Default::default(),
             alpha_test: Default::default(),
             client_texture: 0,
             color_index: Default::default(),
+            evaluation: Default::default(),
             fog: Default::default(),
             immediate: immediate::Immediate::new(offered),
             lighting: Default::default(),
+            lists: Default::default(),
+            maps: Default::default(),
             matrices: Default::default(),
             points: point::Points::new(largest_point),
+            raster: Default::default(),
+            reports: Default::default(),
+            stacks: Default::default(),
             stages: Default::default(),
             stipple: Default::default(),
             texturing: texturing::Texturing::new(features, limits),
             transform: Default::default(),
             two_sided_programs: false,
+            zoom: [1.0; 2],
         }
     }
 }
@@ -75,6 +101,7 @@ impl LegacyState {
 #[derive(Default)]
 pub(crate) struct LegacyObjects {
     generated: shader::Generated,
+    lists: list::Lists,
 }
 
 impl Context {

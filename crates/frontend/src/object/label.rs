@@ -35,7 +35,7 @@ impl Context {
             ObjectKind::Sampler | ObjectKind::Texture | ObjectKind::Renderbuffer | ObjectKind::Framebuffer => {
                 self.image_label(kind, name)
             }
-            ObjectKind::DisplayList => None,
+            ObjectKind::DisplayList => self.list_label(name),
         };
         label.filter(|_| name != 0).ok_or(invalid_value("no object of that kind has the name"))
     }

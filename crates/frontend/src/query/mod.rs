@@ -47,6 +47,11 @@ impl QueryState {
         self.active.iter().filter(|active| active.target != QueryTarget::TimeElapsed).map(|active| active.handle)
     }
 
+    /// Those of them that count samples.
+    pub(crate) fn counting_samples(&self) -> impl Iterator<Item = QueryHandle> {
+        self.active.iter().filter(|active| active.target.is_occlusion()).map(|active| active.handle)
+    }
+
     fn is_active(&self, name: Name) -> bool {
         self.active.iter().any(|active| active.name == name)
     }

@@ -84,8 +84,16 @@ pub struct ImageTarget {
 
 impl ImageTarget {
     pub fn parse(features: &Features, name: u32) -> Option<Self> {
+        Self::named(name).filter(|parsed| features.check(parsed.target).is_ok() && !(parsed.proxy && features.is_es()))
+    }
+
+    pub fn is_proxy(name: u32) -> bool {
+        Self::named(name).is_some_and(|parsed| parsed.proxy)
+    }
+
+    fn named(name: u32) -> Option<Self> {
         let proxy = |target| Self { target, face: None, proxy: true };
-        let parsed = match name {
+        Some(match name {
             gl::TEXTURE_CUBE_MAP_POSITIVE_X..=gl::TEXTURE_CUBE_MAP_NEGATIVE_Z => {
                 Self { target: Target::Cube, face: Some(name - gl::TEXTURE_CUBE_MAP_POSITIVE_X), proxy: false }
             }
@@ -100,8 +108,7 @@ impl ImageTarget {
             gl::PROXY_TEXTURE_2D_MULTISAMPLE => proxy(Target::Multisample),
             gl::PROXY_TEXTURE_2D_MULTISAMPLE_ARRAY => proxy(Target::MultisampleArray),
             _ => Self { target: Target::from_gl(name).ok()?, face: None, proxy: false },
-        };
-        (features.check(parsed.target).is_ok() && !(parsed.proxy && features.is_es())).then_some(parsed)
+        })
     }
 
     pub fn is_among(self, allowed: Targets) -> bool {

@@ -16,7 +16,7 @@ pub enum CurrentValue {
 }
 
 impl CurrentValue {
-    pub(super) fn initial(slot: u8) -> Self {
+    pub(crate) fn initial(slot: u8) -> Self {
         Self::Float(match slot {
             slot::NORMAL => [0.0, 0.0, 1.0, 1.0],
             slot::COLOR => [1.0; 4],
@@ -85,6 +85,9 @@ impl Context {
 
     #[inline]
     pub fn set_current(&mut self, slot: u8, value: CurrentValue) -> GlResult {
+        if self.legacy.lists.capturing {
+            return self.legacy.lists.capture(legacy::Step::Attribute(slot, value));
+        }
         self.vertex.current[usize::from(slot)] = value;
         self.dirty |= Dirty::CURRENT_ATTRIBUTES;
         match slot {

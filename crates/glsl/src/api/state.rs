@@ -61,6 +61,8 @@ pub enum StateVar {
     DefaultOuterLevels,
     DefaultInnerLevels,
     AlphaRef,
+    /// The window position of the corner of a pixel rectangle, and its zoom in x and y.
+    ImagePlacement,
     /// 32 `u32` rows, the bottom one first. Bit 31 - x is the pixel in column x.
     PolygonStipple,
 }

@@ -37,6 +37,11 @@ pub struct Variant {
     /// The elements of `gl_TexCoord` that read the point coordinate.
     pub coord_replace: u8,
     pub polygon_stipple: bool,
+    /// Discard the edges and corners of outlined triangles that must not show. The vertex stage, which must be the
+    /// last, passes on three weights from [`slot::EDGE_FLAG`], and a fragment is kept where any of them is zero.
+    pub edge_flags: bool,
+    /// Make points round, and multiply alpha by the coverage.
+    pub smooth_points: bool,
     pub alpha_to_one: bool,
     /// Multisampling is off, so that `gl_SampleMask` has no effect. See [`super::Uses::SAMPLE_MASK`].
     pub single_sampled: bool,
@@ -68,6 +73,8 @@ impl Default for Variant {
             clamp_fragment_color: false,
             coord_replace: 0,
             polygon_stipple: false,
+            edge_flags: false,
+            smooth_points: false,
             alpha_to_one: false,
             single_sampled: false,
             patch_vertices: 3,

@@ -9,7 +9,7 @@ use spirv::{Decoration, GlslStd450Op as Math, StorageClass};
 
 impl Emitter<'_> {
     /// The four components that Vulkan fetches for a slot. Attributes that alias share the first one's type.
-    fn fetch(&mut self, slot: u8, scalar: Scalar, half: Option<u8>) -> Val {
+    pub(super) fn fetch(&mut self, slot: u8, scalar: Scalar, half: Option<u8>) -> Val {
         let inputs = &mut self.resources.executable.vertex_inputs;
         let location = inputs.iter().position(|input| input.slot == slot && input.half == half).unwrap_or(inputs.len());
         if location == inputs.len() {

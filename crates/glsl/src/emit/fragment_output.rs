@@ -19,7 +19,7 @@ static BLENDING: LazyLock<Option<Arc<Program>>> = LazyLock::new(|| {
 });
 
 impl Emitter<'_> {
-    fn discard_unless(&mut self, keep: Val) {
+    pub(super) fn discard_unless(&mut self, keep: Val) {
         self.branch(keep, |_| {}, |emitter| emitter.b.terminate(Op::Kill, &[]));
     }
 
@@ -96,9 +96,16 @@ impl Emitter<'_> {
 
     pub(super) fn write_fragment(&mut self) {
         let (mut colors, variant) = (self.gather_colors(), self.variant);
+        self.discard_hidden_edges();
+        let coverage = variant.smooth_points.then(|| self.point_coverage());
         for color in colors.values_mut().filter(|color| color.ty == VEC4) {
             if variant.clamp_fragment_color {
                 *color = self.b.saturate(*color);
+            }
+            if let Some(coverage) = coverage {
+                let alpha = self.b.extract(*color, 3);
+                let alpha = self.b.each(BinaryOp::Multiply, alpha, coverage);
+                *color = self.b.insert(*color, 3, alpha);
             }
             if variant.alpha_to_one {
                 let one = self.b.filled(FLOAT, 1.0);

@@ -18,6 +18,7 @@ mod images;
 mod intrinsic;
 mod memory;
 mod modes;
+mod outline;
 mod passthrough;
 mod place;
 mod statement;

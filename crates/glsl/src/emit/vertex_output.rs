@@ -87,6 +87,7 @@ impl Emitter<'_> {
             self.write_point_size();
             self.write_distances(position);
             self.write_routing();
+            self.pass_edge_weights();
             if self.variant.depth_zero_to_one_remap {
                 let (z, w) = (self.b.extract(position, 2), self.b.extract(position, 3));
                 let sum = self.b.each(BinaryOp::Add, z, w);

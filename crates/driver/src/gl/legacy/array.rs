@@ -17,6 +17,7 @@ unsafe fn given<T>(array: ArrayKind, size: i32, kind: u32, stride: i32, pointer:
 }
 
 families! {
+    glArrayElement: (gl, index) => gl.array_element(arg(index)?);
     glEnableClientState: (gl, name) => gl.client_state(name, true);
     glDisableClientState: (gl, name) => gl.client_state(name, false);
     glClientActiveTexture: (gl, unit) => gl.client_active_texture(unit);

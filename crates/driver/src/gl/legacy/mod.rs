@@ -10,8 +10,11 @@ macro_rules! families {
 pub(super) mod array;
 pub(super) mod fixed_point;
 pub(super) mod immediate;
+pub(super) mod list;
 pub(super) mod matrix;
 pub(super) mod parameter;
+pub(super) mod pixel;
+pub(super) mod record;
 
 use super::attribute::Component;
 

@@ -1,8 +1,9 @@
 //! The vertex arrays of fixed function. They are slots of the vertex array object like any other.
 
+mod element;
 mod interleaved;
-pub(crate) mod state;
 
+pub(crate) use element::Drawn;
 use galena_glsl::slot;
 
 use super::TEXTURE_UNITS;
@@ -165,7 +166,15 @@ impl Context {
 
     /// The names of `glGetPointerv` that fixed function adds.
     pub(crate) fn get_legacy_pointer(&self, name: u32) -> GlResult<usize> {
-        ensure(self.legacy.offered, UNKNOWN_PARAMETER)?;
+        match name {
+            gl::SELECTION_BUFFER_POINTER if self.features.is_compat() => {
+                return Ok(self.legacy.reports.selection.pointer.address());
+            }
+            gl::FEEDBACK_BUFFER_POINTER if self.features.is_compat() => {
+                return Ok(self.legacy.reports.feedback.pointer.address());
+            }
+            _ => ensure(self.legacy.offered, UNKNOWN_PARAMETER)?,
+        }
         let slot = self.array_slot(ArrayKind::of_pointer(name)?, None)?;
         Ok(self.vertex.array().attributes[usize::from(slot)].given_pointer.address())
     }

@@ -4,17 +4,23 @@
 //! those current values, and nothing else. Pairs that follow one another lie back to back in the backend's stream
 //! with the same layout, so that it records them as one draw.
 
-mod commands;
+mod unfilled;
 mod vertices;
 
+use galena_glsl::slot;
+use galena_registry::list::INSIDE_BEGIN_END;
 use glam::Vec4;
 pub(super) use vertices::Vertices;
 
 use super::lighting::{MaterialSet, Materials};
+use super::list::{NEVER_COMPILED, Step};
 use crate::draw::{Column, Feed, Mode};
 use crate::features::CommandSet;
 use crate::vertex::CurrentValue;
 use crate::*;
+
+/// What selection, feedback and unfilled polygons need of a vertex, whether or not the vertex stage does.
+const DIVERTED_SLOTS: [u8; 4] = [slot::EDGE_FLAG, slot::NORMAL, slot::COLOR, slot::TEX_COORD_0];
 
 pub(crate) struct Immediate {
     /// `None` outside `glBegin` and `glEnd`.
@@ -35,7 +41,7 @@ impl Immediate {
             vertices: Vertices::default(),
             varying_materials: MaterialSet(0),
             past_materials: Vec::new(),
-            commands: offered.intersection(&commands::INSIDE),
+            commands: offered.intersection(&INSIDE_BEGIN_END.iter().copied().collect()),
         }
     }
 
@@ -49,6 +55,10 @@ impl Immediate {
         if self.is_inside() {
             self.vertices.push(current);
         }
+    }
+
+    pub(super) fn allows(&self, command: Command) -> bool {
+        !self.is_inside() || self.commands.contains(command)
     }
 
     /// Comes before the change.
@@ -69,26 +79,36 @@ impl Context {
         self.set_current(slot, CurrentValue::Float(value))
     }
 
-    /// Brings `runnable` up to date with whether the context is inside `glBegin` and `glEnd`.
-    fn choose_runnable(&mut self) {
+    /// Brings `runnable` up to date with whether the context is inside `glBegin` and `glEnd`, and in a list.
+    pub(super) fn choose_runnable(&mut self) {
         if !self.is_lost() {
             let immediate = &self.legacy.immediate;
             self.runnable = if immediate.is_inside() { immediate.commands } else { self.offered };
+            if self.is_compiling() {
+                self.runnable = self.runnable.intersection(&NEVER_COMPILED);
+            }
         }
     }
 
     pub fn begin(&mut self, mode: Mode) -> GlResult {
+        if self.legacy.lists.capturing {
+            return self.legacy.lists.capture(Step::Begin(mode));
+        }
         // Every attribute that is read comes with each vertex, so no constant can be out of date.
         self.dirty.remove(Dirty::CURRENT_ATTRIBUTES);
         self.prepare_supplied(mode, Feed::Supplied)?;
+        let extra = DIVERTED_SLOTS.into_iter().take(if self.is_diverted() { DIVERTED_SLOTS.len() } else { 0 });
         let immediate = &mut self.legacy.immediate;
-        immediate.vertices.restart(self.draw.wanted_columns());
+        immediate.vertices.restart(self.draw.wanted_columns().chain(extra.map(Column::of)));
         immediate.mode = Some(mode);
         self.choose_runnable();
         Ok(())
     }
 
     pub fn end(&mut self) -> GlResult {
+        if self.legacy.lists.capturing {
+            return self.legacy.lists.capture(Step::End);
+        }
         let mode = self.legacy.immediate.mode.take().ok_or(invalid_operation("there was no glBegin"))?;
         self.choose_runnable();
         self.dirty.remove(Dirty::CURRENT_ATTRIBUTES);

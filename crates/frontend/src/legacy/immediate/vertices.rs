@@ -2,7 +2,7 @@
 
 use crate::backend::Topology;
 use crate::draw::{Cell, Column, Columns, Feed, Mode, list_size, rewrite_indices};
-use crate::state::Raster;
+use crate::state::ProvokingVertex;
 use crate::vertex::CurrentValue;
 use crate::*;
 
@@ -10,24 +10,64 @@ use crate::*;
 #[derive(Default)]
 pub struct Vertices {
     pub columns: Columns,
-    pub cells: Vec<Cell>,
+    cells: Vec<Cell>,
     /// Scratch space for putting the rows in another order.
-    order: [Vec<u32>; 2],
+    indices: [Vec<u32>; 2],
+}
+
+/// The rows that the device draws.
+#[derive(Clone, Copy)]
+pub enum Order {
+    /// So many from the first on.
+    AsGiven(usize),
+    /// So many, which the table lists until it is next arranged.
+    Rewritten(usize),
+}
+
+impl Order {
+    pub fn len(self) -> usize {
+        let (Self::AsGiven(length) | Self::Rewritten(length)) = self;
+        length
+    }
+
+    pub fn for_each(self, vertices: &Vertices, visit: impl FnMut(usize)) {
+        match self {
+            Self::AsGiven(length) => (0..length).for_each(visit),
+            Self::Rewritten(_) => vertices.indices[1].iter().map(|&index| index as usize).for_each(visit),
+        }
+    }
 }
 
 impl Vertices {
-    /// Starts afresh. There is always a column for the position, so that vertices can be counted.
+    /// Starts afresh. The first column is always the position, so that vertices can be counted.
     #[inline]
     pub fn restart(&mut self, columns: impl Iterator<Item = Column>) {
         self.cells.clear();
         self.columns.clear();
         self.columns.push(Column::of(0));
-        self.columns.extend(columns.filter(|&column| column != Column::of(0)));
+        for column in columns {
+            if !self.columns.contains(&column) {
+                self.columns.push(column);
+            }
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.cells.clear();
     }
 
     #[inline]
     pub fn len(&self) -> usize {
         self.cells.len() / self.columns.len().max(1)
+    }
+
+    #[inline]
+    pub fn row(&self, index: usize) -> &[Cell] {
+        &self.cells[index * self.columns.len()..][..self.columns.len()]
+    }
+
+    pub fn position_of(&self, slot: u8) -> Option<usize> {
+        self.columns.iter().position(|&column| column == Column::of(slot))
     }
 
     #[inline]
@@ -42,33 +82,43 @@ impl Vertices {
         self.columns.push(column);
     }
 
-    /// Works out how `count` vertices are drawn. `order[1]` then lists them, unless they are drawn as they are.
-    fn arrange(&mut self, mode: Mode, count: u32, raster: &Raster) -> (Topology, Option<u32>) {
+    /// Works out how the device draws `count` vertices.
+    #[inline]
+    pub fn arrange(&mut self, mode: Mode, count: u32, provoking: ProvokingVertex, patch: u32) -> (Topology, Order) {
         if let Some(topology) = mode.topology() {
-            return (topology, Some(count - count % list_size(topology, raster.patch_vertices).unwrap_or(1) as u32));
+            let count = count as usize;
+            return (topology, Order::AsGiven(count - count % list_size(topology, patch).unwrap_or(1)));
         }
-        let [given, rewritten] = &mut self.order;
+        let [given, rewritten] = &mut self.indices;
         given.clear();
         given.extend(0..count);
         rewritten.clear();
-        (rewrite_indices(mode, raster.provoking_vertex, 0, given, rewritten), None)
+        (rewrite_indices(mode, provoking, patch, given, rewritten), Order::Rewritten(rewritten.len()))
     }
 }
 
 impl Context {
+    /// Draws vertices, or does with them whatever the render mode and the polygon modes call for.
+    #[inline]
     pub(in crate::legacy) fn draw_vertices(&mut self, mode: Mode, vertices: &mut Vertices) -> GlResult {
-        let (topology, unchanged) = vertices.arrange(mode, vertices.len() as u32, &self.render.raster);
-        let Vertices { columns, cells, order: [_, order] } = vertices;
-        let count = unchanged.unwrap_or(order.len() as u32);
-        self.stream_and_draw((mode, topology), Feed::Supplied, columns, count, |bytes| {
-            let source: &[u8] = bytemuck::cast_slice(cells);
-            if unchanged.is_some() {
-                return bytes.copy_from_slice(&source[..bytes.len()]);
+        match self.is_diverted() {
+            true => self.divert_vertices(mode, vertices),
+            false => self.stream_vertices(mode, Feed::Supplied, vertices),
+        }
+    }
+
+    pub(in crate::legacy) fn stream_vertices(&mut self, mode: Mode, feed: Feed, vertices: &mut Vertices) -> GlResult {
+        let raster = &self.render.raster;
+        let (topology, order) =
+            vertices.arrange(mode, vertices.len() as u32, raster.provoking_vertex, raster.patch_vertices);
+        self.stream_and_draw((mode, topology), feed, &vertices.columns, order.len() as u32, |bytes| {
+            if let Order::AsGiven(_) = order {
+                return bytes.copy_from_slice(&bytemuck::cast_slice(&vertices.cells)[..bytes.len()]);
             }
-            let stride = columns.len() * size_of::<Cell>();
-            for (row, &index) in bytes.chunks_exact_mut(stride).zip(&*order) {
-                row.copy_from_slice(&source[index as usize * stride..][..stride]);
-            }
+            let mut rows = bytes.chunks_exact_mut(vertices.columns.len() * size_of::<Cell>());
+            order.for_each(vertices, |index| {
+                rows.next().into_iter().for_each(|row| row.copy_from_slice(bytemuck::cast_slice(vertices.row(index))));
+            });
         })
     }
 }

@@ -1,12 +1,13 @@
 //! The generated fragment stage: texturing, the colour sum and fog.
 
 use galena_formats::NumericClass;
-use galena_glsl::Stage;
+use galena_glsl::{Stage, StateVar};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Generated, Key, Reads, VERSION};
+use super::{Generated, ImageUse, Key, Reads, VERSION};
 use crate::legacy::fog::FogMode;
+use crate::legacy::rectangle::IMAGE_UNIT;
 use crate::legacy::texturing::{Combiner, Function, Operand, Source};
 use crate::legacy::{TEXTURE_UNITS, has_bit};
 use crate::object::Ref;
@@ -30,11 +31,16 @@ pub(super) struct FragmentKey {
     color_sum: bool,
     fog: Option<FogMode>,
     clamps: bool,
+    image: Option<ImageUse>,
 }
 
 impl Context {
     pub(super) fn fragment_key(&self, after_shader: bool) -> FragmentKey {
         let state = &self.legacy;
+        let (image, clamps) = (state.stages.window.and_then(|window| window.image), self.clamps_fragments());
+        if state.stages.is_bare() {
+            return FragmentKey { units: SmallVec::new(), color_sum: false, fog: None, clamps, image };
+        }
         let units = (0..TEXTURE_UNITS).filter_map(|index| {
             let (target, texture) = self.applied_texture(index).filter(|found| found.1.class == NumericClass::Float)?;
             let combiners = state.texturing.environments[index].combiners(texture.base);
@@ -45,7 +51,8 @@ impl Context {
             units: units.collect(),
             color_sum: after_shader || if lit { state.lighting.separates_specular() } else { state.fog.color_sum },
             fog: state.fog.enabled.then_some(state.fog.mode),
-            clamps: self.clamps_fragments(),
+            clamps,
+            image,
         }
     }
 }
@@ -136,6 +143,7 @@ impl FragmentKey {
 
 impl Key for FragmentKey {
     const STAGE: Stage = Stage::Fragment;
+    const STATE: &[StateVar] = &[StateVar::ImagePlacement];
 
     fn cache(generated: &mut Generated) -> &mut FxHashMap<Self, Ref<LinkedProgram>> {
         &mut generated.fragment
@@ -148,7 +156,21 @@ impl Key for FragmentKey {
         for unit in &self.units {
             emit!(source, "layout(binding = {0}) uniform {1} unit{0};", unit.index, unit.sampler_type());
         }
-        source += "void main() {\nvec4 primary = gl_Color, color = primary;\n";
+        if self.image.is_some() {
+            emit!(
+                source,
+                "layout(binding = {IMAGE_UNIT}) uniform sampler2D image;
+                vec4 image_pixel() {{
+                    ivec2 pixel = ivec2((gl_FragCoord.xy - gl_State[0].xy) / gl_State[0].zw);
+                    return texelFetch(image, clamp(pixel, ivec2(0), textureSize(image, 0) - 1), 0);
+                }}"
+            );
+        }
+        let primary = if self.image == Some(ImageUse::Color) { "limit(image_pixel())" } else { "gl_Color" };
+        emit!(source, "void main() {{\nvec4 primary = {primary}, color = primary;");
+        if self.image == Some(ImageUse::Depth) {
+            source += "gl_FragDepth = image_pixel().r;\n";
+        }
         for unit in &self.units {
             // Programs scale float and signed textures into range here, which works only if texels are not clamped.
             emit!(source, "vec4 texel{} = {};", unit.index, unit.lookup());

@@ -73,6 +73,23 @@ pub(super) struct Generated {
     fragment: FxHashMap<FragmentKey, Ref<LinkedProgram>>,
 }
 
+/// What the image of a pixel rectangle gives its fragments.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum ImageUse {
+    Color,
+    Depth,
+}
+
+/// How a draw in window coordinates shades its fragments.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct WindowStage {
+    pub image: Option<ImageUse>,
+    /// Neither shaders nor fixed function apply.
+    pub bare: bool,
+    /// The window position of the image's corner, and its zoom.
+    pub placement: glam::Vec4,
+}
+
 /// What stands in for the stages that had no shader at the last draw.
 #[derive(Default)]
 pub(crate) struct Stages {
@@ -82,12 +99,19 @@ pub(crate) struct Stages {
     fragment_key: Option<FragmentKey>,
     /// The material properties that come with each vertex.
     pub(super) varying_materials: MaterialSet,
+    /// Vertices come with the weights of `Variant::edge_flags`.
+    pub(super) hides_edges: bool,
+    pub window: Option<WindowStage>,
 }
 
 impl Stages {
     #[inline]
     pub fn is_fixed_vertex(&self) -> bool {
         self.vertex_key.is_some()
+    }
+
+    fn is_bare(&self) -> bool {
+        self.window.is_some_and(|window| window.bare)
     }
 
     #[inline]
@@ -128,8 +152,16 @@ impl Context {
         Ok(program)
     }
 
+    pub(super) fn has_middle_stages(&self) -> bool {
+        [Stage::TessEvaluation, Stage::Geometry].iter().any(|&stage| self.stage_program(stage).is_some())
+    }
+
+    pub(super) fn has_programmable_fragments(&self) -> bool {
+        self.stage_program(Stage::Fragment).is_some()
+    }
+
     fn fragment_stand_in(&mut self, after_shader: bool) -> GlResult<(Option<Ref<LinkedProgram>>, Reads)> {
-        if let Some(program) = self.stage_program(Stage::Fragment) {
+        if let Some(program) = self.stage_program(Stage::Fragment).filter(|_| !self.legacy.stages.is_bare()) {
             let reads = if after_shader { Reads::default() } else { Reads::of(&self.shared.programs.linked[program]) };
             self.legacy.stages.fragment_key = None;
             return Ok((None, reads));
@@ -145,7 +177,7 @@ impl Context {
     }
 
     fn vertex_stand_in(&mut self, reads: Reads) -> GlResult<Ref<LinkedProgram>> {
-        let has_middle = [Stage::TessEvaluation, Stage::Geometry].iter().any(|&it| self.stage_program(it).is_some());
+        let has_middle = self.has_middle_stages() && self.legacy.stages.window.is_none();
         let (key, stages) = (self.vertex_key(if has_middle { Reads::EVERYTHING } else { reads }), &self.legacy.stages);
         if let Some(program) = stages.vertex.as_ref().filter(|_| stages.vertex_key == Some(key)) {
             return Ok(program.clone());
@@ -158,7 +190,7 @@ impl Context {
     /// Brings [`Stages`] up to date. Returns whether either program has changed.
     pub(crate) fn resolve_legacy_stages(&mut self) -> GlResult<bool> {
         let before = (self.legacy.stages.vertex.clone(), self.legacy.stages.fragment.clone());
-        let has_vertex_shader = self.stage_program(Stage::Vertex).is_some();
+        let has_vertex_shader = self.stage_program(Stage::Vertex).is_some() && self.legacy.stages.window.is_none();
         let (fragment, reads) = self.fragment_stand_in(has_vertex_shader)?;
         let vertex = (!has_vertex_shader).then(|| self.vertex_stand_in(reads)).transpose()?;
         let stages = &mut self.legacy.stages;

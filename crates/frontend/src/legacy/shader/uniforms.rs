@@ -81,6 +81,7 @@ impl Context {
                 Vec4::new(state.fog.density, start, end, if start == end { 1.0 } else { (end - start).recip() })
             }
             StateVar::AlphaRef => limited(Vec4::splat(state.alpha_test.reference)),
+            StateVar::ImagePlacement => state.stages.window.unwrap_or_default().placement,
             _ => Vec4::ZERO,
         }
     }

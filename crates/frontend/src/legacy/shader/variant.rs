@@ -25,23 +25,30 @@ impl Context {
     ) {
         let (state, raster) = (&self.legacy, &self.render.raster);
         let (fixed, colors) = (state.stages.is_fixed_vertex(), code.uses.contains(Uses::COLOR_INPUTS));
-        let polygons = class == Class::Triangles;
+        let polygons = class == Class::Triangles && state.stages.window.is_none();
         if fixed && code.uses.contains(Uses::POINT_SIZE) {
             variant.fixed_point_size = false;
         }
         variant.user_clip_planes = if code.clip_distances == 0 { raster.clip_distances } else { 0 };
-        variant.alpha_test = comparison(state.alpha_test.func).filter(|_| state.alpha_test.enabled);
+        variant.alpha_test =
+            comparison(state.alpha_test.func).filter(|_| state.alpha_test.enabled && !state.stages.is_bare());
         variant.flat_shade = colors && state.lighting.shade_model == ShadeModel::Flat;
         let two_sided =
             if fixed { state.lighting.enabled && state.lighting.two_sided } else { state.two_sided_programs };
         variant.two_sided_color = colors && polygons && two_sided;
-        variant.clamp_vertex_color = self.pixels.clamp_vertex.applies(self.framebuffers.fixed_point_targets);
+        variant.clamp_vertex_color = match state.stages.window {
+            Some(_) => self.clamps_fragments(),
+            None => self.pixels.clamp_vertex.applies(self.framebuffers.fixed_point_targets),
+        };
         // The device clamps what it writes to an unsigned normalized buffer.
         let is_wide = |format: galena_formats::Format| matches!(format.numeric(), Numeric::Float | Numeric::Snorm);
         variant.clamp_fragment_color = self.clamps_fragments()
             && (variant.alpha_test.is_some() || targets.colors.iter().flatten().any(|target| is_wide(target.format)));
         let sprites = points && state.points.sprite && code.uses.contains(Uses::TEX_COORDS);
         variant.coord_replace = if sprites { state.points.coord_replace } else { 0 };
+        variant.edge_flags = state.stages.hides_edges;
+        variant.smooth_points =
+            points && state.points.smooth && !state.points.sprite && !self.render.multisample.applies(targets.samples);
         variant.polygon_stipple = state.stipple.enabled && polygons && raster.polygon_mode() == PolygonMode::Fill;
     }
 }

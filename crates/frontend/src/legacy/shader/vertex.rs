@@ -48,11 +48,26 @@ pub(super) struct VertexKey {
     fog_distance: Option<FogDistance>,
     point_size: PointSize,
     clips: bool,
+    /// The attributes are all final, and pass through.
+    window: bool,
 }
 
 impl Context {
     pub(super) fn vertex_key(&self, reads: Reads) -> VertexKey {
         let state = &self.legacy;
+        if state.stages.window.is_some() {
+            let (normals, generation, point_size) = (Normals::Unused, Default::default(), PointSize::Unchanged);
+            return VertexKey {
+                reads,
+                lighting: None,
+                normals,
+                generation,
+                fog_distance: None,
+                point_size,
+                clips: false,
+                window: true,
+            };
+        }
         let lighting = state.lighting.enabled.then(|| Lit {
             lights: state.lighting.lit,
             two_sided: state.lighting.two_sided,
@@ -86,6 +101,7 @@ impl Context {
                 () => PointSize::Unchanged,
             },
             clips: self.render.raster.clip_distances != 0,
+            window: false,
         }
     }
 }
@@ -162,7 +178,8 @@ impl VertexKey {
                 Some(GenerationMode::Normal) => format!("normal.{axis}"),
             }
         });
-        emit!(source, "gl_TexCoord[{set}] = gl_TextureMatrix[{set}] * vec4({});", coordinates.join(", "));
+        let transform = if self.window { String::new() } else { format!("gl_TextureMatrix[{set}] * ") };
+        emit!(source, "gl_TexCoord[{set}] = {transform}vec4({});", coordinates.join(", "));
     }
 
     fn write_point_size(&self, source: &mut String) {
@@ -205,7 +222,7 @@ impl Key for VertexKey {
         if self.point_size == PointSize::AttenuatedFromArray {
             emit!(source, "layout(location = {}) in float point_size;", slot::POINT_SIZE);
         }
-        source += "void main() {\ngl_Position = ftransform();\n";
+        emit!(source, "void main() {{\ngl_Position = {};", if self.window { "gl_Vertex" } else { "ftransform()" });
         if self.uses_eye() {
             source += "eye = gl_ModelViewMatrix * gl_Vertex;\n";
         }

@@ -3,11 +3,11 @@
 use galena_glsl::slot;
 use glam::Vec4;
 
-use super::WhichMatrix::{self, Current, Named};
-use super::lighting::{LIGHTS, MAX_EXPONENT};
-use super::transform::{Matrices, PROGRAM_MATRICES};
-use super::{TEXTURE_UNITS, has_bit, with_bit};
 use crate::get::*;
+use crate::legacy::WhichMatrix::{self, Current, Named};
+use crate::legacy::lighting::{LIGHTS, MAX_EXPONENT};
+use crate::legacy::transform::{Matrices, PROGRAM_MATRICES};
+use crate::legacy::{TEXTURE_UNITS, has_bit, with_bit};
 use crate::texture::Target::{Cube, D1, D2, D3, Rectangle};
 use crate::*;
 

@@ -1,8 +1,8 @@
 //! The glGet rows of the fixed-function arrays.
 
-use super::ArrayKind::{self, *};
-use super::ArrayProperty::{self, *};
 use crate::get::*;
+use crate::legacy::array::ArrayKind::{self, *};
+use crate::legacy::array::ArrayProperty::{self, *};
 use crate::{Context, gl};
 
 fn property(context: &Context, array: ArrayKind, property: ArrayProperty) -> Value {

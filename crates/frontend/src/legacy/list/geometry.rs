@@ -1,0 +1,179 @@
+//! Compiles runs of `glBegin` and `glEnd` pairs into vertex buffers.
+
+use std::ops::Range;
+
+use galena_glsl::slot;
+
+use super::Step;
+use crate::backend::{BufferHandle, BufferUse, Topology};
+use crate::draw::{Cell, Column, Feed, Mode, list_size};
+use crate::legacy::immediate::Vertices;
+use crate::object::Owned;
+use crate::state::ProvokingVertex;
+use crate::vertex::CurrentValue;
+use crate::*;
+
+pub(crate) struct Geometry {
+    /// As they were given, for the kinds of state that the buffer does not suit.
+    vertices: Vertices,
+    primitives: Vec<(Mode, Range<usize>)>,
+    /// The vertices in the order in which the device draws them when the last vertex provokes.
+    buffer: Owned<BufferHandle>,
+    draws: Vec<((Mode, Topology), Range<u32>)>,
+}
+
+impl Geometry {
+    fn new(shared: &mut Shared, mut vertices: Vertices, primitives: Vec<(Mode, Range<usize>)>) -> GlResult<Self> {
+        let (mut cells, mut draws) = (Vec::<Cell>::new(), Vec::<(_, Range<u32>)>::new());
+        for (mode, rows) in &primitives {
+            let (topology, order) = vertices.arrange(*mode, rows.len() as u32, ProvokingVertex::Last, 0);
+            let first = (cells.len() / vertices.columns.len()) as u32;
+            let end = first + order.len() as u32;
+            order.for_each(&vertices, |index| cells.extend(vertices.row(rows.start + index)));
+            match draws.last_mut() {
+                Some((shape, run)) if *shape == (*mode, topology) && list_size(topology, 0).is_some() => run.end = end,
+                _ if first == end => {}
+                _ => draws.push(((*mode, topology), first..end)),
+            }
+        }
+        let bytes: &[u8] = bytemuck::cast_slice(&cells);
+        let handle = shared.backend.create_buffer(bytes.len().max(1) as u64, BufferUse::Static)?;
+        let buffer = shared.own(handle);
+        if !bytes.is_empty() {
+            shared.backend.write_buffer(handle, 0, bytes)?;
+        }
+        Ok(Self { vertices, primitives, buffer, draws })
+    }
+
+    pub fn draw(&self, context: &mut Context) -> GlResult {
+        if context.is_diverted() || context.render.raster.provoking_vertex == ProvokingVertex::First {
+            return each_despite_errors(self.primitives.iter().map(|(mode, rows)| self.replay(context, *mode, rows)));
+        }
+        let source = (self.buffer.handle(), &self.vertices.columns);
+        let draw =
+            |(shape, rows): &(_, Range<u32>)| context.draw_supplied(*shape, Feed::Supplied, source, rows.clone());
+        each_despite_errors(self.draws.iter().map(draw))
+    }
+
+    fn replay(&self, context: &mut Context, mode: Mode, rows: &Range<usize>) -> GlResult {
+        context.begin(mode)?;
+        for row in rows.clone() {
+            // The position is the first column, and must be set last.
+            for (column, cell) in self.vertices.columns.iter().zip(self.vertices.row(row)).rev() {
+                context.attribute(column.slot, cell.map(f32::from_bits))?;
+            }
+        }
+        context.end()
+    }
+}
+
+struct Compiler<'a> {
+    shared: &'a mut Shared,
+    steps: Vec<Step>,
+    /// A bit for each attribute whose value is known by now, whatever the state in which the list is called.
+    known: u32,
+    /// Those of them that no step has set yet.
+    pending: u32,
+    values: [CurrentValue; slot::COUNT],
+    /// The run that is being gathered. It has a column for each known attribute.
+    vertices: Vertices,
+    primitives: Vec<(Mode, Range<usize>)>,
+}
+
+fn slots(mask: u32) -> impl Iterator<Item = u8> {
+    (0..slot::COUNT as u8).filter(move |slot| mask >> slot & 1 != 0)
+}
+
+impl Compiler<'_> {
+    fn finish_run(&mut self) -> GlResult {
+        if !self.primitives.is_empty() {
+            let (vertices, primitives) = (std::mem::take(&mut self.vertices), std::mem::take(&mut self.primitives));
+            self.steps.push(Step::Geometry(Box::new(Geometry::new(self.shared, vertices, primitives)?)));
+        }
+        Ok(())
+    }
+
+    /// Emits all that has been put off, before a step that could depend on it or change it.
+    fn flush(&mut self) -> GlResult {
+        self.finish_run()?;
+        self.steps.extend(slots(self.pending).map(|slot| Step::Attribute(slot, self.values[usize::from(slot)])));
+        (self.known, self.pending) = (0, 0);
+        Ok(())
+    }
+
+    fn set(&mut self, slot: u8, value: CurrentValue) -> GlResult {
+        if self.known >> slot & 1 == 0 {
+            self.finish_run()?;
+        }
+        self.values[usize::from(slot)] = value;
+        self.known |= 1 << slot;
+        self.pending |= 1 << slot;
+        Ok(())
+    }
+
+    /// How many steps come before `glEnd`, if they give every vertex the same attributes and do nothing else.
+    fn body_length(&self, steps: &[Step]) -> Option<usize> {
+        let (mut known, mut started) = (self.known, false);
+        for (index, step) in steps.iter().enumerate() {
+            match step {
+                Step::End => return started.then_some(index),
+                Step::Attribute(0, CurrentValue::Float(_)) => started = true,
+                Step::Attribute(slot, CurrentValue::Float(_)) if !started || known >> slot & 1 != 0 => {
+                    known |= 1 << slot
+                }
+                _ => break,
+            }
+        }
+        None
+    }
+
+    fn add_primitive(&mut self, mode: Mode, body: &[Step]) -> GlResult {
+        let mut first = None;
+        for step in body {
+            let &Step::Attribute(slot, value) = step else { continue };
+            if slot != 0 {
+                self.set(slot, value)?;
+                continue;
+            }
+            if first.is_none() && self.primitives.is_empty() {
+                self.vertices.restart(slots(self.known).map(Column::of));
+            }
+            first.get_or_insert(self.vertices.len());
+            self.values[0] = value;
+            self.vertices.push(&self.values);
+        }
+        self.primitives.extend(first.map(|first| (mode, first..self.vertices.len())));
+        Ok(())
+    }
+}
+
+pub(super) fn compile(shared: &mut Shared, steps: Vec<Step>) -> GlResult<Vec<Step>> {
+    let mut compiler = Compiler {
+        shared,
+        steps: Vec::new(),
+        known: 0,
+        pending: 0,
+        values: [CurrentValue::Float([0.0; 4]); _],
+        vertices: Vertices::default(),
+        primitives: Vec::new(),
+    };
+    let mut steps = steps.into_iter();
+    while let Some(step) = steps.next() {
+        match step {
+            Step::Attribute(slot @ 1.., value @ CurrentValue::Float(_)) => compiler.set(slot, value)?,
+            Step::Begin(mode)
+                if mode != Mode::Patches
+                    && let Some(length) = compiler.body_length(steps.as_slice()) =>
+            {
+                compiler.add_primitive(mode, &steps.as_slice()[..length])?;
+                steps.nth(length);
+            }
+            _ => {
+                compiler.flush()?;
+                compiler.steps.push(step);
+            }
+        }
+    }
+    compiler.flush()?;
+    Ok(compiler.steps)
+}

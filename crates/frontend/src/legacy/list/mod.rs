@@ -1,0 +1,218 @@
+//! Display lists.
+//!
+//! While a list is open, the commands that it can hold are not runnable, so the entry points hand them to the
+//! recorder; at other times lists cost nothing. Most commands are kept as calls. Those that describe geometry are
+//! kept as steps that `geometry` can look into, and compile into buffers.
+
+mod geometry;
+mod unpack;
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, LazyLock};
+
+use galena_registry::EntryPoint;
+use galena_registry::list::Listing;
+use geometry::Geometry;
+pub use unpack::Unpacked;
+
+use crate::draw::Mode;
+use crate::features::CommandSet;
+use crate::object::{Label, Name};
+use crate::vertex::CurrentValue;
+use crate::*;
+
+pub(super) const MAX_NESTING: u32 = 64;
+/// The most names that one `glGenLists` can reserve.
+const MAX_RANGE: u32 = 1 << 24;
+
+/// The commands that run as usual while a list is open.
+pub(super) static NEVER_COMPILED: LazyLock<CommandSet> = LazyLock::new(|| {
+    EntryPoint::all().iter().map(|entry| entry.command).filter(|it| it.listing() == Listing::Immediate).collect()
+});
+
+type Action = Box<dyn Fn(&mut Context) -> GlResult + Send + Sync>;
+
+pub(crate) enum Step {
+    Call(Command, Action),
+    Attribute(u8, CurrentValue),
+    Begin(Mode),
+    End,
+    Geometry(Box<Geometry>),
+}
+
+#[derive(Default)]
+pub(super) struct List {
+    steps: Arc<[Step]>,
+    label: Label,
+}
+
+pub(super) type Lists = BTreeMap<Name, List>;
+
+gl_enum! {
+    pub enum ListMode {
+        Compile = COMPILE,
+        CompileAndExecute = COMPILE_AND_EXECUTE,
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct ListState {
+    pub(super) open: Option<(Name, ListMode)>,
+    /// Those of the open list.
+    steps: Vec<Step>,
+    /// The command that is running adds to the open list instead of having its effect.
+    pub capturing: bool,
+    pub(super) base: Name,
+    depth: u32,
+}
+
+impl ListState {
+    #[cold]
+    pub fn capture(&mut self, step: Step) -> GlResult {
+        self.steps.push(step);
+        Ok(())
+    }
+}
+
+/// The offsets from the list base that `glCallLists` is given.
+fn offsets(count: usize, kind: u32, pointer: ClientPointer) -> GlResult<Vec<Name>> {
+    fn each<const N: usize>(pointer: ClientPointer, count: usize, read: impl Fn([u8; N]) -> Name) -> Vec<Name> {
+        pointer.bytes(count * N).unwrap_or_default().as_chunks().0.iter().copied().map(read).collect()
+    }
+    Ok(match kind {
+        gl::BYTE => each(pointer, count, |bytes| i8::from_ne_bytes(bytes) as Name),
+        gl::UNSIGNED_BYTE => each(pointer, count, |[byte]| byte.into()),
+        gl::SHORT => each(pointer, count, |bytes| i16::from_ne_bytes(bytes) as Name),
+        gl::UNSIGNED_SHORT => each(pointer, count, |bytes| u16::from_ne_bytes(bytes).into()),
+        gl::INT | gl::UNSIGNED_INT => each(pointer, count, u32::from_ne_bytes),
+        gl::FLOAT => each(pointer, count, |bytes| f32::from_ne_bytes(bytes) as i64 as Name),
+        gl::_2_BYTES => each(pointer, count, |bytes| u16::from_be_bytes(bytes).into()),
+        gl::_3_BYTES => each(pointer, count, |[high, middle, low]| u32::from_be_bytes([0, high, middle, low])),
+        gl::_4_BYTES => each(pointer, count, u32::from_be_bytes),
+        _ => return Err(invalid_enum("the names of lists cannot have that type")),
+    })
+}
+
+impl Context {
+    /// Returns the first of `range` names in a row, or zero if there are not as many.
+    pub fn gen_lists(&mut self, range: u32) -> GlResult<Name> {
+        let lists = &mut self.shared.legacy.lists;
+        let fits_after = |name: &Name| {
+            name.checked_add(range).is_some_and(|last| last > *name && lists.range(name + 1..=last).next().is_none())
+        };
+        let Some(before) = lists.keys().rev().copied().chain([0]).find(fits_after).filter(|_| range <= MAX_RANGE)
+        else {
+            return Ok(0);
+        };
+        lists.extend((before + 1..=before + range).map(|name| (name, List::default())));
+        Ok(before + 1)
+    }
+
+    pub fn delete_lists(&mut self, first: Name, range: u32) -> GlResult {
+        if let Some(more) = range.checked_sub(1) {
+            self.shared.legacy.lists.extract_if(first..=first.saturating_add(more), |_, _| true).for_each(drop);
+        }
+        Ok(())
+    }
+
+    pub fn is_list(&mut self, name: Name) -> GlResult<bool> {
+        Ok(self.shared.legacy.lists.contains_key(&name))
+    }
+
+    pub(crate) fn list_label(&mut self, name: Name) -> Option<&mut Label> {
+        self.shared.legacy.lists.get_mut(&name).map(|list| &mut list.label)
+    }
+
+    pub fn list_base(&mut self, base: Name) -> GlResult {
+        self.legacy.lists.base = base;
+        Ok(())
+    }
+
+    pub fn new_list(&mut self, name: Name, mode: u32) -> GlResult {
+        ensure(name != 0, invalid_value("a list cannot have the name zero"))?;
+        let mode = arg(mode)?;
+        ensure(self.legacy.lists.open.is_none(), invalid_operation("another list is being compiled"))?;
+        self.legacy.lists.open = Some((name, mode));
+        self.choose_runnable();
+        Ok(())
+    }
+
+    pub fn end_list(&mut self) -> GlResult {
+        let (name, _) = self.legacy.lists.open.take().ok_or(invalid_operation("no list is being compiled"))?;
+        self.choose_runnable();
+        let steps = std::mem::take(&mut self.legacy.lists.steps);
+        let steps = geometry::compile(&mut self.shared, steps)?;
+        self.shared.legacy.lists.entry(name).or_default().steps = steps.into();
+        Ok(())
+    }
+
+    pub fn is_compiling(&self) -> bool {
+        self.legacy.lists.open.is_some() && !self.is_lost()
+    }
+
+    /// Has `capture` add a command to the open list. An error is kept too, to be raised when the list runs.
+    pub fn add_to_list(&mut self, command: Command, capture: impl FnOnce(&mut Self) -> GlResult) -> GlResult {
+        let first = self.legacy.lists.steps.len();
+        self.legacy.lists.capturing = true;
+        let outcome = capture(self).or_else(|error| self.run_or_record(command, move |_| Err(error)));
+        self.legacy.lists.capturing = false;
+        if matches!(self.legacy.lists.open, Some((_, ListMode::CompileAndExecute))) {
+            let steps = std::mem::take(&mut self.legacy.lists.steps);
+            self.run_steps(&steps[first..]);
+            self.legacy.lists.steps = steps;
+        }
+        outcome
+    }
+
+    pub fn run_or_record(
+        &mut self,
+        command: Command,
+        action: impl Fn(&mut Self) -> GlResult + Send + Sync + 'static,
+    ) -> GlResult {
+        match self.legacy.lists.capturing {
+            true => self.legacy.lists.capture(Step::Call(command, Box::new(action))),
+            false => action(self),
+        }
+    }
+
+    /// Each step reports its own error, as the command that it came from would have.
+    fn run_steps(&mut self, steps: &[Step]) {
+        for step in steps {
+            let command = match step {
+                Step::Call(command, _) => *command,
+                Step::Attribute(..) => Command::glVertexAttrib4f,
+                Step::Begin(_) | Step::Geometry(_) => Command::glBegin,
+                Step::End => Command::glEnd,
+            };
+            let outcome = match step {
+                _ if self.is_lost() || !self.legacy.immediate.allows(command) => Err(self.refusal()),
+                Step::Call(_, action) => action(self),
+                Step::Attribute(slot, value) => self.set_current(*slot, *value),
+                Step::Begin(mode) => self.begin(*mode),
+                Step::End => self.end(),
+                Step::Geometry(geometry) => geometry.draw(self),
+            };
+            if let Err(error) = outcome {
+                self.report(command, error);
+            }
+        }
+    }
+
+    pub fn call_list(&mut self, name: Name) -> GlResult {
+        let list = self.shared.legacy.lists.get(&name).filter(|_| self.legacy.lists.depth < MAX_NESTING);
+        if let Some(steps) = list.map(|list| list.steps.clone()) {
+            self.legacy.lists.depth += 1;
+            self.run_steps(&steps);
+            self.legacy.lists.depth -= 1;
+        }
+        Ok(())
+    }
+
+    pub fn call_lists(&mut self, count: usize, kind: u32, pointer: ClientPointer) -> GlResult {
+        let offsets = offsets(count, kind, pointer)?;
+        self.run_or_record(Command::glCallLists, move |context| {
+            let base = context.legacy.lists.base;
+            offsets.iter().try_for_each(|&offset| context.call_list(base.wrapping_add(offset)))
+        })
+    }
+}

@@ -1,0 +1,143 @@
+//! Turns images of colours, depths and stencil indices into fragments.
+
+use galena_formats::{Aspects, InternalFormat, Texel};
+use galena_glsl::slot;
+use glam::{Vec2, Vec4};
+
+use super::bitmap::runs;
+use crate::legacy::TEXTURE_UNITS;
+use crate::legacy::shader::{ImageUse, WindowStage};
+use crate::state::{Blend, CompareFunc, Multisample, RenderState, StencilOp};
+use crate::texture::{Image, MinFilter, Target, Texture, Unit};
+use crate::*;
+
+/// The unit that a generated stage reads the image through. Fixed function has no use for it.
+pub const IMAGE_UNIT: usize = TEXTURE_UNITS;
+
+/// Where an image goes.
+#[derive(Clone, Copy)]
+pub(super) struct Placement {
+    pub corner: Vec2,
+    pub zoom: Vec2,
+}
+
+impl Placement {
+    fn at(self, pixel: Vec2) -> Vec2 {
+        self.corner + pixel * self.zoom
+    }
+
+    /// That of the part which starts so many pixels in.
+    pub fn skipping(self, [x, y, _]: [u32; 3]) -> Self {
+        Self { corner: self.at(Vec2::new(x as f32, y as f32)), ..self }
+    }
+}
+
+/// What the fragments of an image do.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Effect {
+    /// They meet every fragment operation.
+    Fragments(ImageUse),
+    /// They go straight to the buffer, but for the scissor test and the write masks.
+    Stored(ImageUse),
+}
+
+/// Turns off the fragment operations, and the writes to colour unless they are wanted.
+fn bypass(render: &mut RenderState, writes_color: bool) {
+    let masks = render.blend.targets.map(|target| target.write_mask.map(|channel| channel && writes_color));
+    render.blend = Blend::default();
+    render.blend.targets.iter_mut().zip(masks).for_each(|(target, mask)| target.write_mask = mask);
+    (render.multisample, render.depth.test, render.stencil.test) = (Multisample::default(), false, false);
+}
+
+impl Context {
+    pub(super) fn raster_placement(&self) -> Placement {
+        Placement { corner: self.legacy.raster.window.truncate().truncate(), zoom: self.legacy.zoom.into() }
+    }
+
+    pub(super) fn scratch_image(&mut self, internal_format: u32, size: [u32; 3]) -> GlResult<Image> {
+        let shape = self.shape(InternalFormat::known(internal_format), size)?;
+        Image::new(&mut self.shared, shape)
+    }
+
+    pub(super) fn image_of_texels(&mut self, what: ImageUse, size: [u32; 3], texels: &[Texel]) -> GlResult<Image> {
+        let image =
+            self.scratch_image(if what == ImageUse::Depth { gl::DEPTH_COMPONENT32F } else { gl::RGBA32F }, size)?;
+        image.write_texels(&mut self.shared, what.aspect(), image.area(), texels)?;
+        Ok(image)
+    }
+
+    pub(super) fn draw_image(&mut self, image: &Image, effect: Effect, placement: Placement) -> GlResult {
+        let (Effect::Fragments(what) | Effect::Stored(what)) = effect;
+        let bare = effect == Effect::Stored(what);
+        if !bare && self.has_programmable_fragments() {
+            return self.draw_image_by_pixel(image, what, placement);
+        }
+        let mut texture = Texture::new(Target::D2, &self.features);
+        let sampler = &mut texture.parameters.sampler;
+        (sampler.min, sampler.mag, sampler.decode_srgb) =
+            (MinFilter::Nearest, backend::Filter::Nearest, self.framebuffers.srgb);
+        texture.set_chain(0, 1, image);
+        let mut unit = Unit { sampler: None, ..self.textures.units[IMAGE_UNIT].clone() };
+        unit.textures[Target::D2 as usize] = self.shared.textures.objects.create(0, texture);
+        std::mem::swap(&mut unit, &mut self.textures.units[IMAGE_UNIT]);
+
+        let size = Vec2::new(image.shape.size[0] as f32, image.shape.size[1] as f32);
+        let stage = WindowStage {
+            image: Some(what),
+            bare,
+            placement: (placement.corner, placement.zoom.x, placement.zoom.y).into(),
+        };
+        let adjust = |render: &mut RenderState| {
+            if bare {
+                bypass(render, what == ImageUse::Color);
+                (render.depth.test, render.depth.func) = (what == ImageUse::Depth, CompareFunc::Always);
+            }
+        };
+        let drawn = self
+            .paint((stage, self.legacy.raster), adjust, |painter| painter.add(placement.corner, placement.at(size)));
+        self.textures.units[IMAGE_UNIT] = unit;
+        drawn
+    }
+
+    /// The program's own fragment shader cannot fetch from the image, so each pixel becomes a rectangle.
+    fn draw_image_by_pixel(&mut self, image: &Image, what: ImageUse, placement: Placement) -> GlResult {
+        let texels = image.read_texels(&mut self.shared, what.aspect(), image.area())?;
+        self.paint(
+            (WindowStage::default(), self.legacy.raster),
+            |_| {},
+            |painter| {
+                runs(&texels, image.shape.size[0]).try_for_each(|(texel, from, to)| {
+                    match what {
+                        ImageUse::Color => painter.set(slot::COLOR, Vec4::from(texel.map(|channel| channel as f32))),
+                        ImageUse::Depth => painter.depth = texel[0] as f32,
+                    }
+                    painter.add(placement.at(from), placement.at(to))
+                })
+            },
+        )
+    }
+
+    /// A shader cannot be counted on to write stencil, so the pixels of each value are drawn with it as the reference.
+    pub(super) fn draw_stencil(&mut self, texels: &[Texel], width: u32, placement: Placement) -> GlResult {
+        let values: Vec<_> = texels.iter().map(|texel| texel[0] as i64 as u8).collect();
+        let mut runs: Vec<_> = runs(&values, width).collect();
+        runs.sort_by_key(|run| *run.0);
+        let adjust = |render: &mut RenderState| {
+            bypass(render, false);
+            render.stencil.test = true;
+            (render.stencil.faces[0].func, render.stencil.faces[0].pass) = (CompareFunc::Always, StencilOp::Replace);
+        };
+        self.paint((WindowStage { bare: true, ..WindowStage::default() }, self.legacy.raster), adjust, |painter| {
+            runs.chunk_by(|a, b| a.0 == b.0).try_for_each(|alike| {
+                painter.set_stencil((*alike[0].0).into())?;
+                alike.iter().try_for_each(|&(_, from, to)| painter.add(placement.at(from), placement.at(to)))
+            })
+        })
+    }
+}
+
+impl ImageUse {
+    pub(super) fn aspect(self) -> Aspects {
+        if self == Self::Depth { Aspects::DEPTH } else { Aspects::COLOR }
+    }
+}

@@ -1,0 +1,100 @@
+//! Assembles, clips and culls the primitives that selection and feedback report.
+
+use super::Processed;
+use crate::draw::Mode;
+use crate::legacy::immediate::Vertices;
+use crate::legacy::lighting::ShadeModel;
+use crate::state::{Faces, Origin, PolygonMode, ProvokingVertex, Winding};
+use crate::vertex::CurrentValue;
+use crate::*;
+
+/// The vertices of each primitive, in the order that gives a polygon its winding.
+fn assemble(mode: Mode, count: usize) -> Vec<Vec<usize>> {
+    let every = |step: usize, span: usize, picks: &[usize]| {
+        let starts = (0..(count + 1).saturating_sub(span)).step_by(step);
+        starts.map(|start| picks.iter().map(|pick| start + pick).collect()).collect::<Vec<Vec<_>>>()
+    };
+    let alternating = |mut triangles: Vec<Vec<usize>>| {
+        triangles.iter_mut().skip(1).step_by(2).for_each(|triangle| triangle.swap(0, 1));
+        triangles
+    };
+    match mode {
+        Mode::Points => every(1, 1, &[0]),
+        Mode::Lines => every(2, 2, &[0, 1]),
+        Mode::LineStrip => every(1, 2, &[0, 1]),
+        Mode::LineLoop if count > 1 => (0..count).map(|start| vec![start, (start + 1) % count]).collect(),
+        Mode::LinesAdjacency => every(4, 4, &[1, 2]),
+        Mode::LineStripAdjacency => every(1, 4, &[1, 2]),
+        Mode::Triangles => every(3, 3, &[0, 1, 2]),
+        Mode::TriangleStrip => alternating(every(1, 3, &[0, 1, 2])),
+        Mode::TriangleFan => (2..count).map(|last| vec![0, last - 1, last]).collect(),
+        Mode::TrianglesAdjacency => every(6, 6, &[0, 2, 4]),
+        Mode::TriangleStripAdjacency => alternating(every(2, 6, &[0, 2, 4])),
+        Mode::Quads => every(4, 4, &[0, 1, 2, 3]),
+        Mode::QuadStrip => every(2, 4, &[0, 1, 3, 2]),
+        Mode::Polygon if count > 2 => vec![(0..count).collect()],
+        Mode::LineLoop | Mode::Polygon | Mode::Patches => Vec::new(),
+    }
+}
+
+fn provoking_vertex(mode: Mode, convention: ProvokingVertex, indices: &[usize]) -> usize {
+    match (mode, convention) {
+        (Mode::Polygon, _) | (Mode::LineLoop, ProvokingVertex::First) => indices[0],
+        (Mode::LineLoop, _) | (Mode::TriangleFan, ProvokingVertex::First) => indices[1],
+        (_, ProvokingVertex::First) => indices.iter().fold(usize::MAX, |least, &index| least.min(index)),
+        (_, ProvokingVertex::Last) => indices.iter().fold(0, |most, &index| most.max(index)),
+    }
+}
+
+impl Context {
+    pub(in crate::legacy) fn report_primitives(&mut self, mode: Mode, vertices: &Vertices) -> GlResult {
+        let mut values = self.vertex.current;
+        let process = |row| {
+            for (column, cell) in vertices.columns.iter().zip(vertices.row(row)) {
+                values[usize::from(column.slot)] = CurrentValue::Float(cell.map(f32::from_bits));
+            }
+            let vertex = self.process_vertex(&values);
+            Processed { edge: vertex.edge || !matches!(mode, Mode::Triangles | Mode::Quads | Mode::Polygon), ..vertex }
+        };
+        let processed: Vec<_> = (0..vertices.len()).map(process).collect();
+        for (number, indices) in assemble(mode, processed.len()).into_iter().enumerate() {
+            let mut corners: Vec<_> = indices.iter().map(|&index| processed[index]).collect();
+            if self.legacy.lighting.shade_model == ShadeModel::Flat {
+                let colors = processed[provoking_vertex(mode, self.render.raster.provoking_vertex, &indices)].colors;
+                corners.iter_mut().for_each(|corner| corner.colors = colors);
+            }
+            match corners[..] {
+                [point] if self.is_visible(&point) => self.report_vertices(gl::POINT_TOKEN, &[point]),
+                [_] => {}
+                [from, to] => {
+                    let resets = number == 0 || matches!(mode, Mode::Lines | Mode::LinesAdjacency);
+                    if let Some(ends) = self.clip_line([from, to]) {
+                        self.report_vertices(if resets { gl::LINE_RESET_TOKEN } else { gl::LINE_TOKEN }, &ends);
+                    }
+                }
+                _ => self.report_polygon(self.clip_polygon(corners)),
+            }
+        }
+        Ok(())
+    }
+
+    fn report_polygon(&mut self, mut corners: Vec<Processed>) {
+        let (raster, count) = (self.render.raster, corners.len());
+        let point = |index: usize| self.to_window(corners[index % count].clip).truncate().truncate();
+        let area: f32 = (0..count).map(|index| point(index).perp_dot(point(index + 1))).sum();
+        let upright = self.render.viewports.clip_origin == Origin::LowerLeft;
+        let back = ((area >= 0.0) == upright) != (raster.front_face == Winding::CounterClockwise);
+        if count < 3 || raster.cull && raster.cull_faces != if back { Faces::Front } else { Faces::Back } {
+            return;
+        }
+        corners.iter_mut().for_each(|corner| corner.colors[0] = corner.colors[usize::from(back)]);
+        let edges = (0..count).map(|index| [corners[index], corners[(index + 1) % count]]).filter(|ends| ends[0].edge);
+        match raster.polygon_modes[usize::from(back)] {
+            PolygonMode::Fill => self.report_vertices(gl::POLYGON_TOKEN, &corners),
+            PolygonMode::Point => edges.for_each(|ends| self.report_vertices(gl::POINT_TOKEN, &ends[..1])),
+            PolygonMode::Line => edges.enumerate().for_each(|(number, ends)| {
+                self.report_vertices(if number == 0 { gl::LINE_RESET_TOKEN } else { gl::LINE_TOKEN }, &ends)
+            }),
+        }
+    }
+}
