@@ -79,6 +79,11 @@ impl Parser<'_> {
                 self.require(gate!(120, 100), "constructing a matrix from a matrix")?;
                 ensure!(count == 1, self.at(), "a matrix that constructs a matrix must be the only argument");
             }
+            if shape.is_matrix() && !result.scalar.is_float() {
+                // There are no matrices of other scalars, so the components that are wanted become a vector first.
+                let wanted = Numeric::vector(shape.scalar, (result.components() - given) as u8);
+                *argument = self.construct_numeric(wanted, vec![*argument])?;
+            }
             (given, last) = (given + shape.components(), shape);
             *argument = self.cast(*argument, result.scalar)?;
         }

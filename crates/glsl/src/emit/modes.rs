@@ -35,7 +35,7 @@ impl Emitter<'_> {
             b.mode(Mode::Xfb, &[]);
         }
         // Otherwise Vulkan may assume that there are no NaNs or infinities, and remove the tests for them.
-        if self.tests_for_nan && self.target.preserves_nan {
+        if (self.tests_for_nan || b.precise) && self.target.preserves_nan {
             b.capability(Capability::SignedZeroInfNanPreserve);
             b.mode(Mode::SignedZeroInfNanPreserve, &[32]);
         }

@@ -155,7 +155,8 @@ impl Emitter<'_> {
         let class = if variable.storage == Storage::Shared { StorageClass::Workgroup } else { StorageClass::Private };
         let id = *self.privates.entry(index).or_insert_with(|| {
             let ty = self.b.ty(&variable.ty);
-            let zero = (class == StorageClass::Private).then(|| self.b.null(ty));
+            // Starting from zero is a courtesy that a large array would make slow.
+            let zero = (class == StorageClass::Private && variable.ty.components() <= 256).then(|| self.b.null(ty));
             self.b.global(class, ty, zero)
         });
         Site::variable(id, class)

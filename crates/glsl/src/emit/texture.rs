@@ -234,6 +234,10 @@ impl Emitter<'_> {
             ShadowChannel::Zero => self.b.filled(FLOAT, 0.0),
             ShadowChannel::One => self.b.filled(FLOAT, 1.0),
         };
+        // A lookup that returns a float treats the depth texture mode `ALPHA` as `RED`.
+        let alpha_only =
+            swizzle == [ShadowChannel::Zero, ShadowChannel::Zero, ShadowChannel::Zero, ShadowChannel::Result];
+        let swizzle = if alpha_only && result.is_scalar() { ShadowChannel::LUMINANCE } else { swizzle };
         let channels: Vals = swizzle[..result.rows.into()].iter().map(channel).collect();
         self.b.join(&channels)
     }

@@ -164,6 +164,12 @@ pub fn merge_units(units: &mut [LinkedUnit]) -> Result<Vec<Global>> {
             linked.globals.push(Some(index));
         }
     }
+    // Programs expect to find a uniform that they have given a value.
+    for global in
+        globals.iter_mut().filter(|global| global.variable.storage == Storage::Uniform && global.variable.initialized)
+    {
+        global.active = true;
+    }
     if units.len() > 1 {
         check_member_names(globals.iter().map(|global| &global.variable))?;
     }
@@ -214,7 +220,7 @@ pub fn size_arrays(variable: &mut Variable, vertices: Option<u32>) -> Result<()>
 fn drop_unused_tail(variable: &mut Variable) {
     let plain =
         variable.builtin.is_none() && variable.decor.location.is_none() && variable.ty.element().numeric().is_some();
-    if plain && variable.ty.is_array() && variable.whole_uses == 0 {
+    if plain && variable.ty.is_array() && variable.whole_uses == 0 && !variable.initialized {
         variable.ty = variable.ty.element().clone().array(Some(variable.implied_size(Part::Whole).max(1)));
     }
 }

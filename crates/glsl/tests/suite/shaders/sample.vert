@@ -24,6 +24,6 @@ void main() {
     }
     surface.normal = gl_NormalMatrix * direction;
     surface.wide = wide + double(uint64_t(gl_DrawID + gl_BaseVertex) << 33);
-    gl_FrontColor = gl_Color;
+    gl_FrontColor = gl_Color * vec4(bvec4(bones, tangents));
     gl_Position = ftransform();
 }
