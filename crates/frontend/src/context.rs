@@ -132,7 +132,7 @@ impl Context {
             feedback: FeedbackState::default(),
             framebuffers: FramebufferState::new(&features),
             hints: Hints::default(),
-            legacy: LegacyState::new(&features, &offered, &limits, capabilities.limits.point_size[1]),
+            legacy: LegacyState::new(&mut shared, &features, &offered, &limits, capabilities.limits.point_size[1]),
             pixels: PixelState::default(),
             programs: ProgramState::new(&features, &limits, request),
             queries: QueryState::default(),

@@ -52,6 +52,7 @@ impl Shared {
                 Garbage::Object => {
                     self.buffers.sweep();
                     self.textures.sweep();
+                    self.legacy.programs.sweep();
                     self.programs.sweep();
                 }
             }
@@ -76,7 +77,7 @@ impl ShareGroup {
             mapped_buffers: 0,
             textures: TextureObjects::new(&trash),
             programs: ProgramObjects::new(&trash),
-            legacy: LegacyObjects::default(),
+            legacy: LegacyObjects::new(&trash),
             syncs: Syncs::default(),
             dirty: Dirty::empty(),
             last_drawer: None,

@@ -5,6 +5,7 @@
 #![forbid(unsafe_code)]
 
 mod api;
+mod assembly;
 mod builtins;
 mod check;
 mod compile;
@@ -19,6 +20,7 @@ mod spirv_input;
 mod syntax;
 
 pub use api::*;
+pub use assembly::{Assembled, AssemblyError, AssemblyUsage, assemble};
 pub use compile::{Shader, compile, compile_generated, compile_with_includes};
 pub use emit::emit;
 pub use link::{Program, link};

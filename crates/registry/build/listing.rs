@@ -29,7 +29,7 @@ const IMMEDIATE: &[&str] = &[
 #[rustfmt::skip]
 const CAPTURED: &[&str] = &[
     "glArrayElement", "glCallLists", "glDrawArrays", "glDrawElements", "glDrawRangeElements", "glMap1", "glMap2",
-    "glMultiDrawArrays", "glMultiDrawElements", "glMultiModeDraw", "glRect",
+    "glMultiDrawArrays", "glMultiDrawElements", "glRect",
 ];
 
 const ALSO_INSIDE: &[&str] =
@@ -78,7 +78,7 @@ fn listing(name: &str, command: &Command) -> Option<String> {
     let has_type = |prefix: &str| command.parameters.iter().any(|parameter| parameter.rust_type.starts_with(prefix));
     let excluded = IMMEDIATE.iter().any(|part| name.contains(part));
     if excluded || command.returns != "()" || has_type("*mut") || has_type("*const *") {
-        let is_multi_draw = !excluded && (name.starts_with("glMultiDrawElements") || name.starts_with("glMultiMode"));
+        let is_multi_draw = !excluded && name.starts_with("glMultiDrawElements");
         return is_multi_draw.then(|| "Captured".into());
     }
     if matches!(name, "glBegin" | "glEnd") || sets_attribute(name) || CAPTURED.iter().any(|it| name.starts_with(it)) {

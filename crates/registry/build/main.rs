@@ -25,6 +25,8 @@ const LATER_EXTENSIONS: &[&str] = &[
 /// Parts of the names of commands that are the same as the one without their suffix, though the registry is silent.
 const UNMARKED_ALIASES: &[&str] = &[
     "ActiveShaderProgram",
+    "BlendEquationOES",
+    "SeparateOES",
     "CreateShaderProgramv",
     "GetnUniform",
     "ProgramPipeline",
@@ -33,10 +35,21 @@ const UNMARKED_ALIASES: &[&str] = &[
     "UseProgramStages",
 ];
 
+/// Parts of the names of the commands that `EXT_direct_state_access` has only beside extensions that Galena lacks.
+const CONDITIONAL_DIRECT_COMMANDS: &[&str] = &[
+    "LocalParameterI",
+    "LocalParametersI",
+    "MultisampleCoverage",
+    "PageCommitment",
+    "TextureFace",
+    "TexRenderbuffer",
+    "TextureRenderbuffer",
+];
+
 fn mark_aliases(registry: &mut Registry) {
     let listed = registry.commands.keys().filter(|name| UNMARKED_ALIASES.iter().any(|part| name.contains(part)));
     let pairs = listed.filter_map(|name| {
-        let plain = name.strip_suffix("EXT").or(name.strip_suffix("ARB"))?;
+        let plain = name.strip_suffix("EXT").or(name.strip_suffix("ARB")).or(name.strip_suffix("OES"))?;
         registry.commands.contains_key(plain).then(|| (name.clone(), plain.to_owned()))
     });
     for (name, plain) in pairs.collect::<Vec<_>>() {
@@ -122,6 +135,9 @@ fn main() {
         }
     }
     mark_aliases(&mut registry);
+    for extension in registry.extensions.iter_mut().filter(|extension| extension.name == "GL_EXT_direct_state_access") {
+        extension.commands.retain(|(name, _)| !CONDITIONAL_DIRECT_COMMANDS.iter().any(|part| name.contains(part)));
+    }
     let folder = PathBuf::from(std::env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
     let generate = |file: &str, generator: fn(&Registry, &mut String) -> Result| {
         let mut text = String::new();

@@ -51,6 +51,8 @@ const TOPICS: &[&[Implementation]] = &[
     framebuffer::COMMANDS,
     get::COMMANDS,
     legacy::array::COMMANDS,
+    legacy::assembly::COMMANDS,
+    legacy::direct::COMMANDS,
     legacy::fixed_point::COMMANDS,
     legacy::immediate::COMMANDS,
     legacy::list::COMMANDS,

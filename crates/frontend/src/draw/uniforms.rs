@@ -37,7 +37,7 @@ impl Context {
         let words = match variable {
             StateVar::DepthRange => {
                 let [near, far] = self.render.viewports.each[0].depth_range.map(|depth| depth as f32);
-                floats([near, far, far - near, 0.0])
+                floats([near, far, far - near, 1.0])
             }
             StateVar::NumSamples => [targets.samples.max(1); 4],
             StateVar::FramebufferHeight => floats([targets.size[1] as f32; 4]),

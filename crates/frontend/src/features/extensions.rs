@@ -448,20 +448,30 @@ table! {
 
     // In no version: fixed function
     ARB_compatibility: compat;
+    ARB_fragment_program: compat;
+    ARB_fragment_program_shadow: compat;
+    ARB_vertex_program: compat;
     ARB_window_pos: compat;
+    ATI_texture_env_combine3: compat;
+    EXT_compiled_vertex_array: compat;
+    EXT_direct_state_access: compat;
+    EXT_gpu_program_parameters: compat;
+    EXT_texture_env_dot3: compat;
     MESA_window_pos: compat;
     NV_copy_depth_to_color: compat;
-    OES_draw_texture: es1;
-    ATI_texture_env_combine3: compat;
-    EXT_texture_env_dot3: compat;
     NV_fog_distance: compat;
     NV_light_max_exponent: compat;
     NV_primitive_restart: compat;
     NV_texture_env_combine4: compat;
+    OES_blend_equation_separate: es1;
+    OES_blend_func_separate: es1;
+    OES_blend_subtract: es1;
+    OES_draw_texture: es1;
     OES_point_size_array: es1;
     OES_point_sprite: es1;
     OES_query_matrix: es1;
     OES_single_precision: es1;
+    OES_stencil_wrap: es1;
     OES_texture_cube_map: es1;
     OES_texture_env_crossbar: es1;
 }

@@ -86,6 +86,7 @@ impl Context {
             gl::VERSION => Ok(&self.strings.version),
             gl::SHADING_LANGUAGE_VERSION if self.features.profile != Profile::Es1 => Ok(&self.strings.language),
             gl::EXTENSIONS if !self.features.is_core() => Ok(&self.strings.all_extensions),
+            gl::PROGRAM_ERROR_STRING_ARB if self.features.is_compat() => Ok(self.program_error_string()),
             _ => Err(invalid_enum("this context has no such string")),
         }
     }

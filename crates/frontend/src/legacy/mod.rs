@@ -4,6 +4,7 @@
 //! turns `glBegin` and `glEnd` into ordinary draws. `docs/compatibility.md` describes the design.
 
 mod array;
+mod assembly;
 mod evaluator;
 mod fog;
 mod fragment;
@@ -21,6 +22,7 @@ mod transform;
 
 pub(crate) use array::Drawn;
 pub use array::{ArrayKind, ArrayPointer};
+pub use assembly::{Parameters, WhichProgram};
 pub use evaluator::{Axis, Grid};
 pub use lighting::parameter_count;
 pub(crate) use list::Step;
@@ -29,6 +31,7 @@ pub(crate) use rectangle::Accumulation;
 pub use transform::{Change, WhichMatrix};
 
 use crate::features::{CommandSet, Features};
+use crate::object::{Objects, Trash};
 use crate::*;
 
 /// How many units fixed-function texturing has, and how many sets of texture coordinates there are.
@@ -39,6 +42,7 @@ pub struct LegacyState {
     pub(crate) offered: bool,
     accumulation_clear: glam::Vec4,
     alpha_test: fragment::AlphaTest,
+    assembly: assembly::Assembly,
     /// An index into the sets of texture coordinates.
     client_texture: u8,
     color_index: fragment::ColorIndex,
@@ -47,6 +51,8 @@ pub struct LegacyState {
     pub(crate) immediate: immediate::Immediate,
     lighting: lighting::Lighting,
     pub(crate) lists: list::ListState,
+    /// The first element and the count of `glLockArraysEXT`, which is only a hint.
+    locked_arrays: Option<[u32; 2]>,
     maps: Box<evaluator::Maps>,
     matrices: transform::Matrices,
     points: point::Points,
@@ -64,6 +70,7 @@ pub struct LegacyState {
 
 impl LegacyState {
     pub(crate) fn new(
+        shared: &mut Shared,
         features: &Features,
         offered: &CommandSet,
         limits: &features::Limits,
@@ -74,6 +81,7 @@ impl LegacyState {
             offered: fixed,
             accumulation_clear: Default::default(),
             alpha_test: Default::default(),
+            assembly: assembly::Assembly::new(&mut shared.legacy.programs),
             client_texture: 0,
             color_index: Default::default(),
             evaluation: Default::default(),
@@ -81,6 +89,7 @@ impl LegacyState {
             immediate: immediate::Immediate::new(offered),
             lighting: Default::default(),
             lists: Default::default(),
+            locked_arrays: None,
             maps: Default::default(),
             matrices: Default::default(),
             points: point::Points::new(largest_point),
@@ -98,10 +107,16 @@ impl LegacyState {
 }
 
 /// What the contexts of a share group have in common.
-#[derive(Default)]
 pub(crate) struct LegacyObjects {
     generated: shader::Generated,
     lists: list::Lists,
+    pub programs: Objects<assembly::AssemblyProgram>,
+}
+
+impl LegacyObjects {
+    pub fn new(trash: &Trash) -> Self {
+        Self { generated: Default::default(), lists: Default::default(), programs: Objects::new(trash) }
+    }
 }
 
 impl Context {

@@ -4,7 +4,7 @@
 /// are not described are not read. [`StateVar::size`] gives its bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum StateVar {
-    /// Near, far and far - near, of viewport 0.
+    /// Near, far, far - near and 1, of viewport 0.
     DepthRange,
     /// `i32`: the samples of the draw framebuffer, at least 1.
     NumSamples,

@@ -21,6 +21,8 @@ families! {
     glEnableClientState: (gl, name) => gl.client_state(name, true);
     glDisableClientState: (gl, name) => gl.client_state(name, false);
     glClientActiveTexture: (gl, unit) => gl.client_active_texture(unit);
+    glLockArraysEXT: (gl, first, count) => gl.lock_arrays(arg(first)?, arg(count)?);
+    glUnlockArraysEXT: (gl) => gl.unlock_arrays();
     glPrimitiveRestartIndexNV: (gl, index) => gl.primitive_restart_index(index);
 
     glVertexPointer: (gl, size, kind, stride, at) => gl.legacy_pointer(None, given(Vertex, size, kind, stride, at));

@@ -8,6 +8,8 @@ macro_rules! families {
 }
 
 pub(super) mod array;
+pub(super) mod assembly;
+pub(super) mod direct;
 pub(super) mod fixed_point;
 pub(super) mod immediate;
 pub(super) mod list;

@@ -1,5 +1,6 @@
 //! The vertex arrays of fixed function. They are slots of the vertex array object like any other.
 
+mod direct;
 mod element;
 mod interleaved;
 
@@ -158,6 +159,17 @@ impl Context {
             return Ok(());
         }
         self.enable_array(WhichArray::ANY_BOUND, self.array_slot(arg(name)?, None)?, on)
+    }
+
+    pub fn lock_arrays(&mut self, first: u32, count: u32) -> GlResult {
+        ensure(count > 0, invalid_value("the count is zero"))?;
+        ensure(self.legacy.locked_arrays.is_none(), invalid_operation("the arrays are already locked"))?;
+        self.legacy.locked_arrays = Some([first, count]);
+        Ok(())
+    }
+
+    pub fn unlock_arrays(&mut self) -> GlResult {
+        self.legacy.locked_arrays.take().map(drop).ok_or(invalid_operation("the arrays are not locked"))
     }
 
     pub(super) fn has_array(&self, array: ArrayKind) -> bool {

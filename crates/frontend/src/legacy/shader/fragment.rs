@@ -46,10 +46,10 @@ impl Context {
             let combiners = state.texturing.environments[index].combiners(texture.base);
             Some(Unit { index: index as u8, target, shadow: texture.shadow, combiners })
         });
-        let lit = state.lighting.enabled;
+
         FragmentKey {
             units: units.collect(),
-            color_sum: after_shader || if lit { state.lighting.separates_specular() } else { state.fog.color_sum },
+            color_sum: after_shader || state.lighting.separates_specular() || state.fog.color_sum,
             fog: state.fog.enabled.then_some(state.fog.mode),
             clamps,
             image,

@@ -19,7 +19,7 @@ mod vertex;
 use std::hash::Hash;
 
 use fragment::FragmentKey;
-use galena_glsl::{LinkOptions, Options, Stage, StateVar};
+use galena_glsl::{AssemblyTarget, LinkOptions, Options, Stage, StateVar};
 use rustc_hash::FxHashMap;
 use vertex::VertexKey;
 
@@ -157,7 +157,7 @@ impl Context {
     }
 
     pub(super) fn has_programmable_fragments(&self) -> bool {
-        self.stage_program(Stage::Fragment).is_some()
+        self.stage_program(Stage::Fragment).is_some() || self.legacy.assembly.enabled[AssemblyTarget::Fragment as usize]
     }
 
     fn fragment_stand_in(&mut self, after_shader: bool) -> GlResult<(Option<Ref<LinkedProgram>>, Reads)> {
@@ -165,6 +165,13 @@ impl Context {
             let reads = if after_shader { Reads::default() } else { Reads::of(&self.shared.programs.linked[program]) };
             self.legacy.stages.fragment_key = None;
             return Ok((None, reads));
+        }
+        if !self.legacy.stages.is_bare()
+            && let Some(program) = self.enabled_assembly(AssemblyTarget::Fragment)?
+        {
+            self.legacy.stages.fragment_key = None;
+            let reads = Reads::of(&self.shared.programs.linked[&program]);
+            return Ok((Some(program), reads));
         }
         let key = self.fragment_key(after_shader);
         let (stages, reads) = (&self.legacy.stages, key.reads());
@@ -177,6 +184,12 @@ impl Context {
     }
 
     fn vertex_stand_in(&mut self, reads: Reads) -> GlResult<Ref<LinkedProgram>> {
+        if self.legacy.stages.window.is_none()
+            && let Some(program) = self.enabled_assembly(AssemblyTarget::Vertex)?
+        {
+            self.legacy.stages.vertex_key = None;
+            return Ok(program);
+        }
         let has_middle = self.has_middle_stages() && self.legacy.stages.window.is_none();
         let (key, stages) = (self.vertex_key(if has_middle { Reads::EVERYTHING } else { reads }), &self.legacy.stages);
         if let Some(program) = stages.vertex.as_ref().filter(|_| stages.vertex_key == Some(key)) {

@@ -81,6 +81,8 @@ impl Context {
                 Vec4::new(state.fog.density, start, end, if start == end { 1.0 } else { (end - start).recip() })
             }
             StateVar::AlphaRef => limited(Vec4::splat(state.alpha_test.reference)),
+            StateVar::ProgramEnv(target, index) => self.environment_parameter(target, index),
+            StateVar::ProgramLocal(target, index) => self.local_parameter(target, index),
             StateVar::ImagePlacement => state.stages.window.unwrap_or_default().placement,
             _ => Vec4::ZERO,
         }

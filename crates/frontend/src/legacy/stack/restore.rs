@@ -79,6 +79,9 @@ impl Context {
         copy!(saved => state; evaluation.enabled, evaluation.auto_normal, points.smooth, points.sprite);
         copy!(saved => state; lighting.enabled, lighting.lit, lighting.color_material, two_sided_programs);
         copy!(saved => state; transform.normalize, transform.rescale_normal);
+        if std::mem::replace(&mut state.assembly.enabled, saved.assembly_enabled) != saved.assembly_enabled {
+            self.dirty |= Dirty::PROGRAM;
+        }
         if let Some(texturing) = &saved.texturing {
             state.texturing.enabled.clone_from(&texturing.enabled);
             let pairs = state.texturing.generation.iter_mut().zip(&texturing.generation);

@@ -76,4 +76,18 @@ state_table! {
     TEXTURE_COORD_ARRAY_STRIDE          fixed               => |c| property(c, TexCoord, Stride);
     TEXTURE_COORD_ARRAY_BUFFER_BINDING  fixed               => |c| property(c, TexCoord, Buffer);
     TEXTURE_COORD_ARRAY_COUNT_EXT       EXT_vertex_array    => |_c| int(0);
+    TEXTURE_COORD_ARRAY[i]              EXT_direct_state_access
+        => switch(|c| c.with_client_texture(i, |c| Ok(c.has_array(TexCoord)))?,
+                  |c, on| c.indexed_client_state(TexCoord.into(), i, on)?);
+    TEXTURE_COORD_ARRAY_SIZE[i]         EXT_direct_state_access
+        => |c| c.with_client_texture(i, |c| Ok(property(c, TexCoord, Size)))?;
+    TEXTURE_COORD_ARRAY_TYPE[i]         EXT_direct_state_access
+        => |c| c.with_client_texture(i, |c| Ok(property(c, TexCoord, Type)))?;
+    TEXTURE_COORD_ARRAY_STRIDE[i]       EXT_direct_state_access
+        => |c| c.with_client_texture(i, |c| Ok(property(c, TexCoord, Stride)))?;
+    TEXTURE_COORD_ARRAY_BUFFER_BINDING[i] EXT_direct_state_access
+        => |c| c.with_client_texture(i, |c| Ok(property(c, TexCoord, Buffer)))?;
+
+    ARRAY_ELEMENT_LOCK_FIRST_EXT        EXT_compiled_vertex_array => |c| int(c.legacy.locked_arrays.unwrap_or_default()[0]);
+    ARRAY_ELEMENT_LOCK_COUNT_EXT        EXT_compiled_vertex_array => |c| int(c.legacy.locked_arrays.unwrap_or_default()[1]);
 }

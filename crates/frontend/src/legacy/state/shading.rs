@@ -52,6 +52,10 @@ fn set_lit(context: &mut Context, light: usize, on: bool) -> GlResult {
     context.set_legacy(|state| &mut state.lighting.lit, lit, Dirty::VARIANT)
 }
 
+fn set_assembly(context: &mut Context, target: usize, on: bool) -> GlResult {
+    context.set_legacy(|state| &mut state.assembly.enabled[target], on, Dirty::PROGRAM)
+}
+
 state_table! {
     MATRIX_MODE                         fixed               => |c| enumerant(c.legacy.transform.matrix_mode);
     MODELVIEW_MATRIX                    fixed               => |c| matrix(c, Named(gl::MODELVIEW))?;
@@ -107,6 +111,12 @@ state_table! {
     MAX_LIGHTS                          fixed               => |_c| int(LIGHTS);
     MAX_SHININESS_NV                    NV_light_max_exponent => |_c| float(MAX_EXPONENT);
     MAX_SPOT_EXPONENT_NV                NV_light_max_exponent => |_c| float(MAX_EXPONENT);
+    VERTEX_PROGRAM_ARB                  ARB_vertex_program
+        => switch(|c| c.legacy.assembly.enabled[0], |c, on| set_assembly(c, 0, on)?);
+    FRAGMENT_PROGRAM_ARB                ARB_fragment_program
+        => switch(|c| c.legacy.assembly.enabled[1], |c, on| set_assembly(c, 1, on)?);
+    PROGRAM_ERROR_POSITION_ARB          ARB_vertex_program
+        => |c| int(c.legacy.assembly.error_position.map_or(-1, |position| position as i64));
     VERTEX_PROGRAM_TWO_SIDE             compat              => switch(legacy.two_sided_programs, VARIANT);
 
     FOG                                 fixed               => switch(legacy.fog.enabled, VARIANT);
