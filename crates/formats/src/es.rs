@@ -50,7 +50,7 @@ pub fn effective_format(base: u32, ty: u32) -> Option<&'static InternalFormat> {
     use gl::*;
     let by_type = |byte, half, float| match ty {
         UNSIGNED_BYTE => byte,
-        HALF_FLOAT | HALF_FLOAT_OES => half,
+        HALF_FLOAT_OES => half,
         FLOAT => float,
         _ => NONE,
     };

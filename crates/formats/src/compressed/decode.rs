@@ -1,7 +1,7 @@
 //! From blocks to texels.
 
 use super::{block_corners, eac};
-use crate::{Addressing, Format};
+use crate::{Addressing, Block, Format};
 
 /// Decodes tightly packed blocks into tightly packed texels of [`Format::decoded`].
 pub fn decode(format: Format, blocks: &[u8], extent: [u32; 3]) -> Vec<u8> {
@@ -50,25 +50,37 @@ fn decode_block(format: Format, data: &[u8], texels: &mut [u8]) {
     }
 }
 
+fn from_bgra(word: u32) -> [u8; 4] {
+    let [blue, green, red, alpha] = word.to_le_bytes();
+    [red, green, blue, alpha]
+}
+
 fn etc2(decode: fn(&[u8], &mut [u32]), data: &[u8], texels: &mut [u8]) {
     let mut words = [0; 16];
     decode(data, &mut words);
-    for (word, texel) in words.into_iter().zip(texels.as_chunks_mut().0) {
-        let [blue, green, red, alpha] = word.to_le_bytes();
-        *texel = [red, green, blue, alpha];
-    }
+    texels.copy_from_slice(words.map(from_bgra).as_flattened());
 }
 
+/// Two decoders share the work. One knows which texels are illegal, but gets some legal ones wrong. The other gets
+/// the legal ones right, and checks nothing.
 fn astc(format: Format, data: &[u8], texels: &mut [u8]) {
     const ERROR_COLOR: [u8; 4] = [255, 0, 255, 255];
-    let block = format.block();
+    let Block { width, height, .. } = format.block();
     let texels = texels.as_chunks_mut().0;
-    // The decoder asserts on some illegal encodings, and those must give the error colour.
     let decode = std::panic::AssertUnwindSafe(|| {
-        let footprint = astc_decode::Footprint::new(block.width, block.height);
-        let write = |x, y, color| texels[(y * block.width + x) as usize] = color;
-        data.first_chunk().is_some_and(|data| astc_decode::astc_decode_block(data, footprint, write))
+        let footprint = astc_decode::Footprint::new(width, height);
+        let write = |x, y, color| texels[(y * width + x) as usize] = color;
+        let legal = data.first_chunk().is_some_and(|data| astc_decode::astc_decode_block(data, footprint, write));
+        if legal {
+            let mut words = [0; 12 * 12];
+            texture2ddecoder::decode_astc_block(data, width as usize, height as usize, &mut words);
+            for (texel, word) in texels.iter_mut().zip(words).filter(|(texel, _)| **texel != ERROR_COLOR) {
+                *texel = from_bgra(word);
+            }
+        }
+        legal
     });
+    // Both decoders assert on what they do not expect, and the data is the program's.
     if !std::panic::catch_unwind(decode).unwrap_or(false) {
         texels.fill(ERROR_COLOR);
     }

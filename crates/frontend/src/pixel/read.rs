@@ -22,11 +22,11 @@ impl Context {
     fn es_reads(&self, internal: &InternalFormat, client: &ClientFormat) -> bool {
         let deep = internal.storage[0].color_bits()[0] == 16;
         let standard = match (internal.numeric(), client.format, client.ty) {
-            (_, gl::DEPTH_COMPONENT, gl::UNSIGNED_SHORT | gl::UNSIGNED_INT | gl::UNSIGNED_INT_24_8 | gl::FLOAT) => {
-                offers!(self.features, NV_read_depth)
-            }
+            (Numeric::Unorm, gl::DEPTH_COMPONENT, gl::UNSIGNED_SHORT | gl::UNSIGNED_INT | gl::UNSIGNED_INT_24_8)
+            | (Numeric::Float, gl::DEPTH_COMPONENT, gl::FLOAT) => offers!(self.features, NV_read_depth),
             (_, gl::STENCIL_INDEX, gl::UNSIGNED_BYTE) => offers!(self.features, NV_read_stencil),
-            (_, gl::DEPTH_STENCIL, gl::UNSIGNED_INT_24_8 | gl::FLOAT_32_UNSIGNED_INT_24_8_REV) => {
+            (Numeric::Unorm, gl::DEPTH_STENCIL, gl::UNSIGNED_INT_24_8)
+            | (Numeric::Float, gl::DEPTH_STENCIL, gl::FLOAT_32_UNSIGNED_INT_24_8_REV) => {
                 offers!(self.features, NV_read_depth_stencil)
             }
             (Numeric::Unorm | Numeric::Srgb, gl::RGBA | gl::BGRA, gl::UNSIGNED_BYTE)

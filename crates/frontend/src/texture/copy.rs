@@ -20,16 +20,14 @@ impl Context {
             let image =
                 framebuffer.source(aspect).ok_or(invalid_operation("the read framebuffer lacks a buffer to copy"))?;
             let from = image.shape.internal;
-            let same_class = aspect != Aspects::COLOR || from.class() == internal.class();
-            ensure(
-                same_class,
-                invalid_operation("integer buffers are copied only to integer textures of the same sign"),
-            )?;
+            let same_kind = from.is_integer_color() == internal.is_integer_color();
+            ensure(same_kind, invalid_operation("integer and other colours do not convert to each other"))?;
             if self.features.is_es() {
                 let is_float = |format: &InternalFormat| format.numeric() == Numeric::Float;
                 let is_snorm = |format: &InternalFormat| format.numeric() == Numeric::Snorm;
                 let fits = es::can_copy(from.base, internal.base)
                     && is_float(from) == is_float(internal)
+                    && from.class() == internal.class()
                     && is_snorm(from) == is_snorm(internal)
                     && from.is_srgb() == internal.is_srgb()
                     && internal.name != gl::RGB9_E5
@@ -121,7 +119,12 @@ impl Context {
         let written = Area { offset: std::array::from_fn(|axis| area.offset[axis] + skipped[axis]), ..inside };
         let (internal, transfers) = (target.shape.internal, self.pixels.transfer.changes(aspect));
         let transfers = transfers && !internal.is_integer_color();
-        if internal.compressed.is_none() && !transfers && self.device_can(target.format(false), FormatUses::RENDER) {
+        let same_class = aspect != Aspects::COLOR || internal.class() == source.shape.internal.class();
+        if internal.compressed.is_none()
+            && same_class
+            && !transfers
+            && self.device_can(target.format(false), FormatUses::RENDER)
+        {
             return target.convert_from(&mut self.shared, aspect, written, source, inside.offset);
         }
         let mut texels = self.resolved(source, inside)?.read_texels(&mut self.shared, aspect, inside)?;

@@ -26,9 +26,7 @@ impl Context {
         let base = texture.level_bounds().0;
         let complete = texture.is_level_complete(base) || !selected.is_cube();
         ensure(complete, invalid_operation("the cube map is not cube complete"))?;
-        let Some(shape) = texture.shape(base, 0) else {
-            return ensure(!self.features.is_es(), invalid_operation("the base level has no image"));
-        };
+        let shape = texture.shape(base, 0).ok_or(invalid_operation("the base level has no image"))?;
         ensure(self.can_generate_mipmap(shape), invalid_operation("mipmaps cannot be generated for that format"))?;
         (0..selected.target.faces()).try_for_each(|face| self.generate_face(&selected, face))
     }
