@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 const HANG: std::time::Duration = std::time::Duration::from_secs(120);
-const CHILD: &str = "GALENA_TEST_CHILD";
+/// Set in the process that really runs a test.
+pub const CHILD: &str = "GALENA_TEST_CHILD";
 /// Set this to run the tests on whichever GL driver the environment selects, to compare with it.
 const OTHER_DRIVER: &str = "GALENA_TEST_OTHER_DRIVER";
 

@@ -1,6 +1,7 @@
 //! The tests, by GL topic. They are one program, so that they are linked once.
 
 mod buffer;
+mod checker;
 mod debug;
 mod draw;
 mod feedback;

@@ -4,10 +4,11 @@ use std::fmt::Write;
 
 use galena_frontend::Api;
 use galena_frontend::features::{highest_version, missing_for_next_version};
-use galena_translate::{Adapter, Instance};
+use galena_translate::{Adapter, Device, Instance};
 use lexopt::{Arg, Parser};
 use serde_json::{Value, json};
 
+use crate::state::initial_state;
 use crate::{Failure, Result, USAGE};
 
 /// Each API with its key in JSON and its name in text.
@@ -60,23 +61,39 @@ fn describe(adapter: &Adapter, out: &mut String) -> std::fmt::Result {
 }
 
 pub fn main(mut arguments: Parser) -> Result {
-    let mut wants_json = false;
+    let (mut wants_json, mut wants_state) = (false, false);
     while let Some(argument) = arguments.next()? {
         match argument {
             Arg::Long("json") => wants_json = true,
+            Arg::Long("state") => wants_state = true,
             Arg::Short('h') | Arg::Long("help") => return crate::print(USAGE),
             other => return Err(other.unexpected().into()),
         }
     }
     let instance = Instance::new().map_err(Failure::new)?;
     if wants_json {
-        let devices: Vec<_> = instance.adapters().iter().map(as_json).collect();
+        let mut devices: Vec<_> = instance.adapters().iter().map(as_json).collect();
+        for (adapter, description) in instance.adapters().iter().zip(&mut devices).filter(|_| wants_state) {
+            let device = Device::new(&instance, adapter).map_err(Failure::new)?;
+            for (api, key, _) in APIS {
+                description[key]["state"] = json!(initial_state(&device, api)?);
+            }
+        }
         return crate::print(&format!("{:#}\n", json!({ "galena": env!("CARGO_PKG_VERSION"), "devices": devices })));
     }
     let mut text = format!("Galena {}. Vulkan devices, the default first:\n", env!("CARGO_PKG_VERSION"));
     for adapter in instance.adapters() {
         text.push('\n');
         describe(adapter, &mut text).map_err(Failure::new)?;
+        if wants_state {
+            let device = Device::new(&instance, adapter).map_err(Failure::new)?;
+            for (api, _, title) in APIS {
+                text += &format!("\n  State of a fresh {title} context:\n");
+                text.extend(
+                    initial_state(&device, api)?.iter().map(|(name, value)| format!("    {name:<52} {value}\n")),
+                );
+            }
+        }
     }
     crate::print(&text)
 }

@@ -1,7 +1,12 @@
 //! The `galena` command.
 
+mod compile;
+mod device;
 mod info;
+mod maps;
 mod run;
+mod state;
+mod supervise;
 mod vendor;
 
 use std::io::Write;
@@ -16,7 +21,16 @@ Usage:
   galena run [OPTIONS] -- PROGRAM [ARGUMENTS...]   Run a program on Galena
       --device NAME    Use the Vulkan device whose name contains NAME (GALENA_DEVICE)
       --lenient-glsl   Accept common mistakes in shaders, with a warning (GALENA_LENIENT_GLSL=1)
-  galena info [--json]                             List the Vulkan devices and the GL versions that each gets
+      --check-maps     Report mistakes with mapped buffers, and fail if there are any (GALENA_CHECK_MAPS=1)
+      --check-maps-json FILE   The same, and also write them to FILE (GALENA_CHECK_MAPS_JSON)
+      --stats          End with counts of draws, submits, broken render passes, compiles and waits (GALENA_STATS=1)
+  galena info [--json] [--state]                   List the Vulkan devices and the GL versions that each gets
+      --state          Also list every glGet value of a fresh context
+  galena maps [--json] [--device NAME]             Try every way to map a buffer, and report what happened
+  galena compile [OPTIONS] FILE...                 Compile and link shaders (.vert .tesc .tese .geom .frag .comp)
+      --api NAME       core, compatibility (the default) or es
+      --lenient-glsl   As for `run`
+      --spirv FOLDER   Write the SPIR-V of each stage there
   galena --help | --version
 
 GALENA_LOG=warn|info|debug|trace makes the driver log to standard error.
@@ -59,6 +73,8 @@ fn dispatch(mut arguments: Parser) -> Result {
         Some(Arg::Value(command)) => match command.to_str() {
             Some("run") => run::main(arguments),
             Some("info") => info::main(arguments),
+            Some("maps") => maps::main(arguments),
+            Some("compile") => compile::main(arguments),
             Some("help") => print(USAGE),
             _ => Err(Failure::usage(format_args!("there is no command called `{}`", command.display()))),
         },

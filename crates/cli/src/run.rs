@@ -12,10 +12,14 @@ use crate::{Failure, Result, USAGE};
 
 pub fn main(mut arguments: Parser) -> Result {
     let mut settings: Vec<(&str, OsString)> = Vec::new();
+    let (mut check_maps, mut json) = (false, None);
     let program = loop {
         match arguments.next()? {
             Some(Arg::Long("device")) => settings.push(("GALENA_DEVICE", arguments.value()?)),
             Some(Arg::Long("lenient-glsl")) => settings.push(("GALENA_LENIENT_GLSL", "1".into())),
+            Some(Arg::Long("stats")) => settings.push(("GALENA_STATS", "1".into())),
+            Some(Arg::Long("check-maps")) => check_maps = true,
+            Some(Arg::Long("check-maps-json")) => json = Some(arguments.value()?.into()),
             Some(Arg::Short('h') | Arg::Long("help")) => return crate::print(USAGE),
             Some(Arg::Value(program)) => break program,
             Some(other) => return Err(other.unexpected().into()),
@@ -26,10 +30,20 @@ pub fn main(mut arguments: Parser) -> Result {
     command.args(arguments.raw_args()?).envs(settings);
     select(&mut command, &Vendor::prepare()?);
 
-    let error = command.exec();
-    // The statuses that a shell gives.
-    let status = if error.kind() == ErrorKind::NotFound { 127 } else { 126 };
-    Err(Failure { message: format!("cannot run `{}`: {error}", program.display()), status })
+    let start_failure = |error: std::io::Error| {
+        // The statuses that a shell gives.
+        let status = if error.kind() == ErrorKind::NotFound { 127 } else { 126 };
+        Failure { message: format!("cannot run `{}`: {error}", program.display()), status }
+    };
+    let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty() && value != "0");
+    if check_maps || json.is_some() || variable("GALENA_CHECK_MAPS").is_some() {
+        return crate::supervise::run(
+            &mut command,
+            json.or(variable("GALENA_CHECK_MAPS_JSON").map(Into::into)),
+            start_failure,
+        );
+    }
+    Err(start_failure(command.exec()))
 }
 
 fn select(command: &mut Command, vendor: &Vendor) {

@@ -156,7 +156,7 @@ impl Context {
     /// Must follow every use of the context, from a GL entry point or from the window system.
     #[inline]
     pub fn end_command(&mut self) {
-        self.shared.release();
+        self.shared.release_with(|notices| self.debug.report_notices(notices));
     }
 
     /// Records an error for `glGetError`, and reports it to `KHR_debug`.

@@ -8,7 +8,7 @@ use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
 use crate::Dirty;
-use crate::backend::{Backend, Capabilities};
+use crate::backend::{Backend, Capabilities, Notices};
 use crate::buffer::Buffer;
 use crate::context::ContextId;
 use crate::legacy::LegacyObjects;
@@ -31,6 +31,7 @@ pub struct Shared {
     /// The context that drew last. Any other starts with everything dirty.
     pub(crate) last_drawer: Option<ContextId>,
     pub trash: Trash,
+    notices: Notices,
     pub backend: Box<dyn Backend>,
 }
 
@@ -82,6 +83,7 @@ impl ShareGroup {
             dirty: Dirty::empty(),
             last_drawer: None,
             trash,
+            notices: backend.notices(),
             backend,
         };
         Self { shared: Arc::new(Lock::new(shared)), capabilities }
@@ -117,11 +119,20 @@ impl SharedAccess {
     /// Lets other contexts in. Call it before waiting or working for long; the next use locks again.
     #[inline]
     pub fn release(&mut self) {
+        self.release_with(|_| {});
+    }
+
+    /// The same, first giving `hear` the backend's notices if the lock was held and there are any.
+    #[inline]
+    pub(crate) fn release_with(&mut self, hear: impl FnOnce(&Notices)) {
         self.with_dependent_mut(|_, held| {
-            if let Some(mut shared) = held.take()
-                && !shared.trash.is_empty()
-            {
-                shared.collect_garbage();
+            if let Some(mut shared) = held.take() {
+                if !shared.trash.is_empty() {
+                    shared.collect_garbage();
+                }
+                if !shared.notices.is_empty() {
+                    hear(&shared.notices);
+                }
             }
         });
     }

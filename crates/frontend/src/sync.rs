@@ -132,7 +132,7 @@ impl Context {
             barriers == gl::ALL_BARRIER_BITS || barriers & !known == 0,
             invalid_value("an unknown barrier bit is set"),
         )?;
-        self.shared.backend.memory_barrier();
+        self.shared.backend.memory_barrier(barriers & known & gl::CLIENT_MAPPED_BUFFER_BARRIER_BIT != 0);
         Ok(())
     }
 

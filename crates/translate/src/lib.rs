@@ -20,8 +20,10 @@ mod memory;
 mod program;
 mod query;
 mod recorder;
+mod stats;
 mod table;
 mod texture;
 pub mod window;
 
 pub use device::{Adapter, AdapterKind, Device, InitError, Instance};
+pub use stats::{Event, Stats};

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use galena_frontend::GlResult;
 use galena_frontend::backend::*;
 
-use crate::Device;
 use crate::batch::{Batches, Reason};
 use crate::blit::BlitPipelines;
 use crate::buffer::Buffer;
@@ -16,6 +15,7 @@ use crate::program::{Descriptors, Executable, Pipelines};
 use crate::query::Queries;
 use crate::table::Table;
 use crate::texture::{Image, Samplers, View};
+use crate::{Device, Stats};
 
 pub struct Recorder {
     pub device: Arc<Device>,
@@ -33,6 +33,8 @@ pub struct Recorder {
     pub queries: Queries,
     pub pass: Pass,
     pub drawing: Drawing,
+    pub stats: Option<Arc<Stats>>,
+    pub notices: Notices,
 }
 
 impl Recorder {
@@ -52,6 +54,8 @@ impl Recorder {
             queries: Queries::default(),
             pass: Pass::default(),
             drawing: Drawing::default(),
+            stats: device.stats.get().cloned(),
+            notices: Notices::default(),
             device,
         })
     }
@@ -60,6 +64,10 @@ impl Recorder {
 impl Backend for Recorder {
     fn capabilities(&self) -> Arc<Capabilities> {
         self.device.adapter.capabilities.clone()
+    }
+
+    fn notices(&self) -> Notices {
+        self.notices.clone()
     }
 
     fn flush(&mut self, reason: FlushReason) -> GlResult {
@@ -73,6 +81,9 @@ impl Backend for Recorder {
     fn fence(&mut self, serial: Serial, reason: FlushReason) -> GlResult<Arc<dyn Fence>> {
         if serial.0 > self.batches.submitted() {
             self.submit(Reason::Program(reason))?;
+        }
+        if reason == FlushReason::Finish && !self.batches.is_finished(serial.0) {
+            self.report_wait(Reason::Program(reason));
         }
         Ok(self.batches.fence(serial.0))
     }

@@ -72,7 +72,7 @@ pub type Body = unsafe fn(&mut Context, &[Word]) -> GlResult<Word>;
 /// `words` are valid arguments for `body`.
 pub unsafe fn run(command: Command, body: Body, words: &[Word]) -> Option<Word> {
     // SAFETY: the contract of `current::set`. Nothing that runs while this reference is in use calls back into GL.
-    let context = unsafe { current::get().as_mut() }?;
+    let context = unsafe { current::enter(command).as_mut() }?;
     let guarded = catch_unwind(AssertUnwindSafe(|| {
         // SAFETY: the caller's contract.
         let outcome = unsafe {

@@ -97,7 +97,7 @@ impl GlContext {
                 return Err(CreateError::Contradictory("contexts that share must agree on device, errors and resets"));
             }
             Some(share) => share.group.clone(),
-            None => ShareGroup::new(device.create_backend().map_err(|_| CreateError::NoDevice)?),
+            None => ShareGroup::new(super::tools::create_backend(device).map_err(|_| CreateError::NoDevice)?),
         };
         let gl = Context::new(&group, &request).map_err(|error| {
             log::warn!("{error}");

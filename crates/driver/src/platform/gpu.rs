@@ -26,12 +26,8 @@ impl Gpu {
         GPUS.get_or_init(|| Self::find().inspect_err(|reason| process::report(reason)).unwrap_or_default())
     }
 
-    pub fn wait_until_all_idle() {
-        GPUS.get()
-            .into_iter()
-            .flatten()
-            .filter_map(|gpu| gpu.device.get()?.as_ref())
-            .for_each(|device| device.settle());
+    pub fn open_devices() -> impl Iterator<Item = &'static Arc<Device>> {
+        GPUS.get().into_iter().flatten().filter_map(|gpu| gpu.device.get()?.as_ref())
     }
 
     pub fn preferred() -> Option<&'static Self> {
@@ -42,19 +38,11 @@ impl Gpu {
         let instance = Instance::new().map_err(|error| error.to_string())?;
         process::watch_for_exit();
         let wanted = std::env::var_os("GALENA_DEVICE").unwrap_or_default().to_string_lossy().into_owned();
-        let names: Vec<_> = instance.adapters().iter().map(|adapter| adapter.capabilities.name.as_str()).collect();
-        let matching =
-            names.iter().enumerate().filter(|(_, name)| name.to_lowercase().contains(&wanted.to_lowercase()));
-        let describe = |(index, name)| {
-            let renderer = CString::new(format!("Galena ({name})")).unwrap_or_default();
+        let describe = |index: usize| {
+            let renderer = CString::new(format!("Galena ({})", instance.adapters()[index].name)).unwrap_or_default();
             Self { instance: instance.clone(), index, device: OnceLock::new(), renderer }
         };
-        let mut gpus: Vec<_> = matching.map(describe).collect();
-        gpus.sort_by_key(|gpu| !gpu.adapter().can_present());
-        if gpus.is_empty() {
-            return Err(format!("no Vulkan device's name contains `{wanted}`. There are:\n  {}", names.join("\n  ")));
-        }
-        Ok(gpus)
+        Ok(instance.adapters_named(&wanted)?.into_iter().map(describe).collect())
     }
 
     pub fn adapter(&self) -> &Adapter {

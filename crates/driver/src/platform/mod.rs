@@ -7,6 +7,7 @@ pub mod ffi;
 pub mod gpu;
 pub mod process;
 pub mod surface;
+mod tools;
 pub mod wayland;
 pub mod x11;
 pub mod xlib;

@@ -55,7 +55,9 @@ pub fn contain<T>(body: impl FnOnce() -> T) -> Option<T> {
 }
 
 extern "C" fn on_exit() {
-    EXITING.store(true, Ordering::SeqCst);
+    if !EXITING.swap(true, Ordering::SeqCst) && std::process::id() == PROCESS.load(Ordering::Relaxed) {
+        contain(super::tools::sum_up);
+    }
     super::context::abandon_current();
 }
 
@@ -67,7 +69,7 @@ impl Drop for MainThreadEnd {
     fn drop(&mut self) {
         // A forked child has none of Vulkan's threads, and would wait for ever.
         if std::process::id() == PROCESS.load(Ordering::Relaxed) {
-            super::gpu::Gpu::wait_until_all_idle();
+            super::gpu::Gpu::open_devices().for_each(|device| device.settle());
         }
         on_exit();
     }

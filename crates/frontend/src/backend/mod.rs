@@ -6,6 +6,7 @@
 mod capabilities;
 mod draw;
 mod image;
+mod notice;
 mod vertex;
 
 use std::ptr::NonNull;
@@ -16,6 +17,7 @@ pub use capabilities::*;
 pub use draw::*;
 use galena_glsl::Executable;
 pub use image::*;
+pub use notice::*;
 pub use vertex::*;
 
 use crate::GlResult;
@@ -58,6 +60,15 @@ pub enum BufferUse {
     Readback,
     /// May be mapped while the GPU uses it.
     Persistent { read: bool },
+}
+
+/// What the memory of a buffer is like.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct MemoryKind {
+    pub device_local: bool,
+    pub mappable: bool,
+    pub cached: bool,
+    pub coherent: bool,
 }
 
 /// A point in the backend's stream of commands.
@@ -120,6 +131,9 @@ pub trait BufferBackend {
     fn create_buffer(&mut self, size: u64, usage: BufferUse) -> GlResult<BufferHandle>;
     fn destroy_buffer(&mut self, buffer: BufferHandle);
     fn buffer_size(&self, buffer: BufferHandle) -> u64;
+    fn buffer_memory(&self, buffer: BufferHandle) -> MemoryKind;
+    /// Says what the program calls the buffer, for a backend that reports on buffers.
+    fn name_buffer(&mut self, _buffer: BufferHandle, _name: u32, _label: &[u8]) {}
     /// Forgets the contents, so that the next write need not wait or copy.
     fn invalidate_buffer(&mut self, buffer: BufferHandle) -> GlResult;
     fn write_buffer(&mut self, buffer: BufferHandle, offset: u64, data: &[u8]) -> GlResult;
@@ -154,11 +168,12 @@ pub trait DrawBackend {
     fn draw(&mut self, state: DrawState, call: &DrawCall) -> GlResult;
     fn dispatch(&mut self, resources: &ShaderResources, queries: &[QueryHandle], groups: Dispatch) -> GlResult;
     /// Orders all earlier writes, by shaders and to attachments too, before all later commands.
-    fn memory_barrier(&mut self);
+    fn memory_barrier(&mut self, covers_mappings: bool);
 }
 
 pub trait Backend: BufferBackend + ImageBackend + BlitBackend + QueryBackend + DrawBackend + Send {
     fn capabilities(&self) -> Arc<Capabilities>;
+    fn notices(&self) -> Notices;
     fn flush(&mut self, reason: FlushReason) -> GlResult;
     /// Marks the end of the commands so far. Submits nothing.
     fn serial(&mut self) -> Serial;

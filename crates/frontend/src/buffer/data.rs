@@ -116,6 +116,7 @@ impl Context {
         let buffer = &mut self.shared.buffers[&reference];
         (buffer.storage, buffer.size, buffer.usage) = (storage, size, usage);
         (buffer.flags, buffer.immutable) = (immutable.unwrap_or(StorageFlags::MUTABLE), immutable.is_some());
+        self.shared.name_buffer(&reference);
         Ok(())
     }
 

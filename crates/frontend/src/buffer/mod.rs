@@ -66,6 +66,17 @@ impl Buffer {
     }
 }
 
+impl Shared {
+    /// Tells the backend a buffer's name and label.
+    pub(crate) fn name_buffer(&mut self, reference: &Ref<Buffer>) {
+        let buffer = &self.buffers[reference];
+        buffer
+            .handle()
+            .into_iter()
+            .for_each(|handle| self.backend.name_buffer(handle, reference.name(), &buffer.label));
+    }
+}
+
 impl Context {
     pub fn gen_buffers(&mut self, names: &mut [Name]) -> GlResult {
         self.shared.buffers.names.generate_all(names);

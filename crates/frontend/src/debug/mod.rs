@@ -7,6 +7,7 @@ use std::collections::VecDeque;
 
 use filter::{Filter, Rule};
 
+use crate::backend::{Notice, Notices};
 use crate::*;
 
 pub const MAX_LABEL_LENGTH: usize = 256;
@@ -120,6 +121,13 @@ impl DebugState {
         let header =
             Header { source: Source::Api, kind: MessageType::Error, id: error.code.into(), severity: Severity::High };
         self.post(header, || format!("{}: {}", command.name(), error.message));
+    }
+
+    #[cold]
+    pub(crate) fn report_notices(&mut self, notices: &Notices) {
+        for Notice { kind, id, severity, text } in notices.take() {
+            self.post(Header { source: Source::Api, kind, id, severity }, || text);
+        }
     }
 
     /// Removes the oldest logged message, if its text fits in `room` bytes.

@@ -41,7 +41,11 @@ impl Context {
     }
 
     pub fn set_object_label(&mut self, kind: ObjectKind, name: Name, text: &[u8]) -> GlResult {
-        set(self.object_label(kind, name)?, text)
+        set(self.object_label(kind, name)?, text)?;
+        if kind == ObjectKind::Buffer {
+            self.existing_buffer(name)?.iter().for_each(|buffer| self.shared.name_buffer(buffer));
+        }
+        Ok(())
     }
 
     pub fn set_sync_label(&mut self, sync: SyncName, text: &[u8]) -> GlResult {

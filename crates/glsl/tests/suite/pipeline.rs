@@ -54,8 +54,7 @@ fn every_variant_is_valid() {
     variant.fetch.push((1, Fetch::Packed { signed: true, normalized: true, bgra: true }));
     variant.fetch.push((2, Fetch::Fixed { components: 2 }));
     variant.fetch.push((slot::POSITION, Fetch::Double { components: 3 }));
-    variant.fetch[usize::from(slot::COLOR)] =
-        Fetch::Integer { signed: false, normalized: true, bits: 32, components: 4 };
+    variant.fetch.push((slot::COLOR, Fetch::Integer { signed: false, normalized: true, bits: 32, components: 4 }));
     let executable = emit_valid(&stages_of(&graphics()), &variant);
     for wanted in [StateVar::AlphaRef, StateVar::ClipPlane(2), StateVar::PointSize, StateVar::PolygonStipple] {
         assert!(executable.uniforms.state.iter().any(|entry| entry.0 == wanted), "{wanted:?}");

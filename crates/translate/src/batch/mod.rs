@@ -22,9 +22,9 @@ use galena_frontend::backend::{Fence, FlushReason};
 pub use retire::Retired;
 use timeline::{Timeline, TimelineFence};
 
-use crate::Device;
 use crate::error::OrGl;
 use crate::recorder::Recorder;
+use crate::{Device, Event};
 
 pub type Epoch = u64;
 
@@ -229,7 +229,7 @@ impl Recorder {
         if !self.has_work() {
             return Ok(());
         }
-        log::trace!("submit: {reason:?}");
+        self.count(Event::Submit, reason.describe());
         let next = self.batches.next_pool(&self.device)?;
         self.end_pass(reason);
         barrier::record_host_barrier(&self.device, self.batches.open.main);
@@ -273,15 +273,16 @@ impl Recorder {
 
     /// Waits until the GPU has finished an epoch, submitting it first if need be.
     pub fn wait(&mut self, epoch: Epoch, reason: Reason) -> GlResult {
-        if epoch > self.batches.submitted() {
+        let just_submitted = epoch > self.batches.submitted() && self.has_work();
+        if just_submitted {
             self.submit(reason)?;
         }
         let epoch = epoch.min(self.batches.submitted());
-        if !self.batches.is_finished(epoch) {
-            log::debug!("wait: {reason:?}");
+        if just_submitted || !self.batches.is_finished(epoch) {
+            self.report_wait(reason);
             let end = self.batches.end_of_batch(epoch);
             self.batches.timeline.wait(end, Duration::MAX).or_gl()?;
-            self.batches.finished = end;
+            self.batches.finished = self.batches.finished.max(end);
         }
         self.release_finished();
         Ok(())

@@ -38,6 +38,7 @@ impl Recorder {
         }
         // SAFETY: the GPU does not write the source, and nothing uses the destination.
         unsafe { destination.bytes().copy_from_slice(source.bytes()) };
+        self.count(crate::Event::Copy, "to cached memory, on the CPU");
         destination.flush(&self.device)
     }
 

@@ -7,7 +7,7 @@ use std::ptr::NonNull;
 
 use ash::vk;
 use galena_formats::Format;
-use galena_frontend::backend::{BufferBackend, BufferHandle, BufferSlice, BufferUse, FormatUses};
+use galena_frontend::backend::{BufferBackend, BufferHandle, BufferSlice, BufferUse, FormatUses, MemoryKind};
 use galena_frontend::buffer::{Access, ByteRange};
 use galena_frontend::{Dirty, GlResult};
 
@@ -129,6 +129,7 @@ impl Recorder {
             self.retire_texel_views(views, usage);
         }
         self.retire(usage.last(), Retired::Slice(old));
+        self.count(crate::Event::Rename, "new memory, so as not to wait");
     }
 }
 
@@ -149,6 +150,17 @@ impl BufferBackend for Recorder {
         } else {
             Buffer::new(memory, heap, size)
         }))
+    }
+
+    fn buffer_memory(&self, handle: BufferHandle) -> MemoryKind {
+        let memory = self.buffers[handle].memory;
+        let mappable = memory.pointer.is_some();
+        MemoryKind {
+            device_local: memory.device_local,
+            mappable,
+            cached: memory.cached,
+            coherent: mappable && memory.is_coherent(),
+        }
     }
 
     fn destroy_buffer(&mut self, handle: BufferHandle) {

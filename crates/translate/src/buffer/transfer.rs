@@ -6,6 +6,7 @@ use galena_frontend::buffer::ByteRange;
 use galena_frontend::{Dirty, GlResult};
 
 use super::SMALL;
+use crate::Event;
 use crate::batch::{Reason, Retired, Touch};
 use crate::memory::{Heap, Slice};
 use crate::recorder::Recorder;
@@ -75,6 +76,7 @@ impl Recorder {
             // SAFETY: the GPU only reads the old memory, and nothing uses the new.
             unsafe { memory.part(kept).bytes().copy_from_slice(old_memory.part(kept).bytes()) };
             memory.part(kept).flush(&self.device)?;
+            self.count(Event::Copy, "old contents to new memory, on the CPU");
         }
         self.rename(handle, memory);
         Ok(Some(memory.part(range)))
@@ -84,6 +86,7 @@ impl Recorder {
     pub(super) fn upload(&mut self, staging: Slice, slice: BufferSlice) {
         let commands = self.begin_upload(Reason::BufferCopy, |recorder| &mut recorder.buffers[slice.buffer].usage);
         self.buffers[slice.buffer].note_gpu_write(slice.range);
+        self.count(Event::Copy, "from staging memory, on the GPU");
         let (buffer, offset) = self.locate(slice);
         let region = vk::BufferCopy { src_offset: staging.offset, dst_offset: offset, size: slice.range.size };
         // SAFETY: the command buffer is recording outside a render pass, and both ranges outlive the batch.
@@ -112,6 +115,7 @@ impl Recorder {
         let (buffer, offset) = self.locate(slice);
         let region = vk::BufferCopy { src_offset: offset, dst_offset: destination.offset, size: slice.range.size };
         record!(self, cmd_copy_buffer(buffer, destination.buffer, &[region]));
+        self.count(Event::Copy, "to cached memory, on the GPU");
         self.wait(self.batches.epoch, Reason::BufferRead)?;
         destination.invalidate(&self.device)
     }

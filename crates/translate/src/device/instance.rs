@@ -82,6 +82,19 @@ impl Instance {
     pub fn adapters(&self) -> &[Adapter] {
         &self.adapters
     }
+
+    /// The positions of the adapters whose name contains `wanted` in any case, those that can present first. If there
+    /// is none, the error lists those that exist.
+    pub fn adapters_named(&self, wanted: &str) -> Result<Vec<usize>, String> {
+        let matches = |&position: &usize| self.adapters[position].name.to_lowercase().contains(&wanted.to_lowercase());
+        let mut positions: Vec<_> = (0..self.adapters.len()).filter(matches).collect();
+        positions.sort_by_key(|&position| !self.adapters[position].can_present());
+        if positions.is_empty() {
+            let names: Vec<_> = self.adapters.iter().map(|adapter| adapter.name.as_str()).collect();
+            return Err(format!("no Vulkan device's name contains `{wanted}`. There are:\n  {}", names.join("\n  ")));
+        }
+        Ok(positions)
+    }
 }
 
 impl Drop for Instance {

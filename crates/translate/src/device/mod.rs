@@ -6,7 +6,7 @@ mod instance;
 mod support;
 
 use std::mem::ManuallyDrop;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use adapter::{Adapter, AdapterKind};
 use ash::{ext, khr, vk};
@@ -39,6 +39,7 @@ pub struct Device {
     pub(crate) allocator: ManuallyDrop<Allocator>,
     pub(crate) dynamic: Dynamic,
     pub(crate) compiler: Compiler,
+    pub(crate) stats: OnceLock<Arc<crate::Stats>>,
     pub(crate) disk_cache: Option<Arc<DiskCache>>,
     /// `GALENA_VALIDATE=1`: check each SPIR-V module before Vulkan sees it.
     pub(crate) validate_shaders: bool,
@@ -83,6 +84,7 @@ impl Device {
             allocator: ManuallyDrop::new(Allocator::new(loader, &raw, adapter)?),
             dynamic: Dynamic::of(&adapter.support),
             compiler: Compiler::default(),
+            stats: OnceLock::new(),
             disk_cache: DiskCache::open(adapter),
             validate_shaders: std::env::var_os("GALENA_VALIDATE").is_some_and(|value| value == "1"),
             adapter: adapter.clone(),

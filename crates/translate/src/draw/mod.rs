@@ -13,6 +13,7 @@ use galena_frontend::{Dirty, GlResult, invalid_operation};
 use galena_glsl::{Scalar, Uses};
 pub use vertex::vertex_format;
 
+use crate::Event;
 use crate::batch::{Reason, Retired, Touch};
 use crate::feedback::Counters;
 use crate::program::{Executable, InputKey, OutputKey, PipelineId};
@@ -154,6 +155,7 @@ impl Recorder {
 impl DrawBackend for Recorder {
     fn create_executable(&mut self, code: Arc<galena_glsl::Executable>) -> GlResult<ExecutableHandle> {
         self.keep_budget()?;
+        self.count(Event::Compile, "a program, or a variant of one for some state");
         let executable = Executable::new(&self.device, code)?;
         Ok(self.executables.insert(executable))
     }
@@ -175,6 +177,7 @@ impl DrawBackend for Recorder {
             self.prepare(state, call)?;
         }
         self.queue_draw(call);
+        self.count(Event::Draw, "");
         self.retire_filled_streams();
         self.keep_budget()
     }
@@ -204,7 +207,7 @@ impl DrawBackend for Recorder {
         self.keep_budget()
     }
 
-    fn memory_barrier(&mut self) {
+    fn memory_barrier(&mut self, _covers_mappings: bool) {
         self.end_pass(Reason::MemoryBarrier);
         self.barrier();
     }

@@ -2,7 +2,7 @@
 
 use ash::vk;
 use galena_frontend::Dirty;
-use galena_frontend::backend::{Attachment, Clear, ImageHandle, RenderTargets};
+use galena_frontend::backend::{Attachment, Clear, FlushReason, ImageHandle, RenderTargets};
 use galena_frontend::features::MAX_DRAW_BUFFERS;
 use galena_frontend::state::Rect;
 use smallvec::SmallVec;
@@ -107,7 +107,9 @@ impl Recorder {
     /// Ends the pass if it is open, and leaves a pending clear pending.
     pub fn close_pass(&mut self, reason: Reason) {
         if self.pass.is_open {
-            log::trace!("end of render pass: {reason:?}");
+            if !matches!(reason, Reason::NewTargets | Reason::Program(FlushReason::Swap) | Reason::Teardown) {
+                self.count(crate::Event::BrokenPass, reason.describe());
+            }
             self.end_capture();
             self.end_query_segments();
             record!(self, cmd_end_rendering());

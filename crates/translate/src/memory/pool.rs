@@ -136,6 +136,7 @@ impl Pool {
             size,
             pointer,
             cached: flags.contains(vk::MemoryPropertyFlags::HOST_CACHED),
+            device_local: flags.contains(vk::MemoryPropertyFlags::DEVICE_LOCAL),
             incoherent: incoherent.then_some((memory, allocation.offset())),
             block: index,
         };

@@ -18,6 +18,7 @@ pub struct Slice {
     /// The first byte, if the memory is mapped.
     pub pointer: Option<NonNull<u8>>,
     pub cached: bool,
+    pub device_local: bool,
     /// For memory that is not coherent: its object, and the offset of this slice in it.
     pub(super) incoherent: Option<(vk::DeviceMemory, u64)>,
     pub(super) block: u32,

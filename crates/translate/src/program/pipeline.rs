@@ -101,7 +101,9 @@ impl Recorder {
                 .library(id.output, |key| create_graphics(device, Parts { output: Some(key), ..Parts::default() }))?;
             link(device, [input, library, output], executable.layout.pipeline)?
         } else {
-            log::debug!("compiling a whole pipeline at a draw");
+            self.stats.iter().for_each(|stats| {
+                stats.count(crate::Event::Compile, "a whole pipeline at a draw, for state that is not dynamic")
+            });
             let (input, output) = (Some(inputs.key(id.input)), Some(outputs.key(id.output)));
             create_graphics(device, Parts { input, shaders: Some((&executable.shaders, raster)), output })?
         };

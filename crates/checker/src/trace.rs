@@ -1,0 +1,56 @@
+//! Backtraces that start in the program.
+
+use std::backtrace::Backtrace;
+use std::ffi::CStr;
+
+const MOST_FRAMES: usize = 12;
+
+/// The file that an address was loaded from, and where that was loaded.
+fn module_of(address: usize) -> Option<(String, usize)> {
+    // SAFETY: `dladdr` takes any address, and fills in the structure when it succeeds.
+    unsafe {
+        let mut info = std::mem::zeroed();
+        let found = libc::dladdr(address as *const _, &mut info) != 0 && !info.dli_fname.is_null();
+        found.then(|| (CStr::from_ptr(info.dli_fname).to_string_lossy().into_owned(), info.dli_fbase.addr()))
+    }
+}
+
+struct Frame {
+    address: usize,
+    function: String,
+    place: Option<String>,
+}
+
+/// The standard library offers a backtrace only as text: `N: ADDRESS - FUNCTION`, then perhaps `at PLACE`.
+fn frames() -> Vec<Frame> {
+    let mut frames: Vec<Frame> = Vec::new();
+    for line in format!("{:#}", Backtrace::force_capture()).lines().map(str::trim) {
+        if let Some((place, frame)) = line.strip_prefix("at ").zip(frames.last_mut()) {
+            frame.place = Some(place.into());
+        } else if let Some((address, function)) = line.split_once("0x").and_then(|(_, rest)| rest.split_once(" - ")) {
+            frames.push(Frame {
+                address: usize::from_str_radix(address, 16).unwrap_or(0),
+                function: function.into(),
+                place: None,
+            });
+        }
+    }
+    frames
+}
+
+/// From the faulting `instruction` if there is one, and else from the GL call, outward.
+pub fn backtrace(instruction: Option<usize>) -> Vec<String> {
+    let (frames, driver) = (frames(), module_of(backtrace as *const () as usize));
+    let at_fault = instruction.and_then(|address| frames.iter().position(|frame| frame.address.abs_diff(address) <= 1));
+    let past_driver = || frames.iter().position(|frame| module_of(frame.address) != driver);
+    let describe = |frame: &Frame| {
+        let in_module = || module_of(frame.address).map(|(file, base)| format!("{file}+{:#x}", frame.address - base));
+        format!(
+            "{} at {}",
+            frame.function,
+            frame.place.clone().or_else(in_module).unwrap_or(format!("{:#x}", frame.address))
+        )
+    };
+    let own = frames[at_fault.or_else(past_driver).unwrap_or(0)..].iter().filter(|frame| frame.address != 0);
+    own.take(MOST_FRAMES).map(describe).collect()
+}

@@ -1,0 +1,75 @@
+//! `galena compile`: compiles and links shader files, for their diagnostics or their SPIR-V. It needs no device.
+
+use std::path::{Path, PathBuf};
+
+use galena_glsl::{Api, LinkOptions, Options, Outcome, Stage, Target, Variant};
+use lexopt::{Arg, Parser, ValueExt};
+
+use crate::{Failure, Result, USAGE};
+
+/// By `Stage as usize`.
+const EXTENSIONS: [&str; 6] = ["vert", "tesc", "tese", "geom", "frag", "comp"];
+
+/// From an ending such as `.vert` or `.vert.glsl`.
+fn stage_of(path: &Path) -> Result<Stage> {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let position = name.rsplit('.').take(2).find_map(|ending| EXTENSIONS.iter().position(|known| *known == ending));
+    let unknown = || Failure::usage(format_args!("{} must end in one of .{}", path.display(), EXTENSIONS.join(" .")));
+    position.map(|position| Stage::ALL[position]).ok_or_else(unknown)
+}
+
+fn reported<T>(source: impl std::fmt::Display, outcome: Outcome<T>) -> Option<T> {
+    outcome.log.lines().for_each(|line| eprintln!("{source}: {line}"));
+    outcome.value
+}
+
+pub fn main(mut arguments: Parser) -> Result {
+    let (mut files, mut output, mut options) = (Vec::new(), None, Options::default());
+    while let Some(argument) = arguments.next()? {
+        match argument {
+            Arg::Long("api") => {
+                options.api = match arguments.value()?.string()?.as_str() {
+                    "core" => Api::Core,
+                    "compatibility" => Api::Compatibility,
+                    "es" => Api::Es,
+                    other => return Err(Failure::usage(format_args!("`{other}` is not core, compatibility or es"))),
+                }
+            }
+            Arg::Long("lenient-glsl") => options.lenient = true,
+            Arg::Short('o') | Arg::Long("spirv") => output = Some(PathBuf::from(arguments.value()?)),
+            Arg::Short('h') | Arg::Long("help") => return crate::print(USAGE),
+            Arg::Value(file) => files.push(PathBuf::from(file)),
+            other => return Err(other.unexpected().into()),
+        }
+    }
+    if files.is_empty() {
+        return Err(Failure::usage("`galena compile` needs a shader file"));
+    }
+    let mut shaders = Vec::new();
+    for file in &files {
+        let stage = stage_of(file)?;
+        let source = std::fs::read(file)
+            .map_err(|error| Failure::new(format_args!("cannot read {}: {error}", file.display())))?;
+        shaders.push(reported(file.display(), galena_glsl::compile(stage, &[&source], &options)));
+    }
+    let shaders: Vec<_> =
+        shaders.iter().map(Option::as_ref).collect::<Option<_>>().ok_or(Failure::new("compiling failed"))?;
+    // Stages that make no whole pipeline are linked as a separable program would be.
+    let has = |stage| shaders.iter().any(|shader| shader.stage() == stage);
+    let link = LinkOptions { separable: !(has(Stage::Vertex) && has(Stage::Fragment)), ..LinkOptions::default() };
+    let program =
+        reported("link", galena_glsl::link(&shaders, &link, &options)).ok_or(Failure::new("linking failed"))?;
+
+    let Some(folder) = output else { return Ok(()) };
+    let stages: Vec<_> = program.reflection.stages.stages().map(|stage| (stage, &*program)).collect();
+    for module in galena_glsl::emit(&stages, &Variant::default(), &Target::default()).map_err(Failure::new)?.modules {
+        let (path, bytes) = (
+            folder.join(format!("{}.spv", EXTENSIONS[module.stage as usize])),
+            module.words.iter().flat_map(|word| word.to_le_bytes()),
+        );
+        let written = std::fs::create_dir_all(&folder).and_then(|()| std::fs::write(&path, bytes.collect::<Vec<_>>()));
+        written.map_err(|error| Failure::new(format_args!("cannot write {}: {error}", path.display())))?;
+        crate::print(&format!("{}\n", path.display()))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,324 @@
+//! The checker of mapped buffers. Each kind of mistake is made once, and once avoided in the nearest legal way.
+
+use std::ffi::CStr;
+use std::process::Command;
+use std::ptr::{null, null_mut};
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use galena_tests::*;
+
+use crate::buffer::{Witness, map_words, storage, unmap, wait_for_fence};
+
+const READ: u32 = gl::MAP_READ_BIT;
+const WRITE: u32 = gl::MAP_WRITE_BIT;
+const PERSISTENT: u32 = gl::MAP_PERSISTENT_BIT;
+const COHERENT: u32 = gl::MAP_COHERENT_BIT;
+const EXPLICIT: u32 = gl::MAP_FLUSH_EXPLICIT_BIT;
+
+fn checked() -> [Machine; 2] {
+    [Machine::plain(), Machine::discrete()].map(|machine| machine.with("GALENA_CHECK_MAPS", "1"))
+}
+
+/// The findings that `program` causes, as they reach `KHR_debug`.
+unsafe fn findings(program: impl FnOnce()) -> Vec<String> {
+    let mut found = Vec::new();
+    unsafe {
+        gl::Enable(gl::DEBUG_OUTPUT);
+        program();
+        gl::Finish();
+        gl::IsBuffer(0);
+        let mut text = [0; 4096];
+        while gl::GetDebugMessageLog(
+            1,
+            4096,
+            null_mut(),
+            null_mut(),
+            null_mut(),
+            null_mut(),
+            null_mut(),
+            text.as_mut_ptr(),
+        ) == 1
+        {
+            found.extend(CStr::from_ptr(text.as_ptr()).to_string_lossy().strip_prefix("map-check: ").map(String::from));
+        }
+    }
+    found
+}
+
+/// `program` is told whether to be wrong. If it is, there must be one finding, which mentions each of `words`.
+#[track_caller]
+unsafe fn twins(words: &[&str], program: impl Fn(bool)) {
+    assert_eq!(unsafe { findings(|| program(false)) }, [""; 0]);
+    let found = unsafe { findings(|| program(true)) };
+    assert!(
+        found.len() == 1 && found[0].starts_with(words[0]) && words.iter().all(|word| found[0].contains(word)),
+        "{found:#?}"
+    );
+}
+
+fn plain_buffer() -> u32 {
+    buffer(gl::ARRAY_BUFFER, &[1u32; 64], gl::DYNAMIC_DRAW)
+}
+
+#[test]
+fn unflushed_write() {
+    run_on(&checked(), CORE, || unsafe {
+        twins(&["unflushed-write", "bytes 24 to 27", "\"ring\"", "unmapped by glUnmapBuffer"], |wrong| {
+            gl::ObjectLabel(gl::BUFFER, plain_buffer(), -1, c"ring".as_ptr());
+            map_words(4, 8, WRITE | EXPLICIT)[..3].fill(u32::MAX);
+            gl::FlushMappedBufferRange(gl::ARRAY_BUFFER, 0, if wrong { 8 } else { 12 });
+            unmap();
+        });
+        for explicit in [EXPLICIT, 0] {
+            twins(&["unflushed-write", "used by glDrawArrays"], |wrong| {
+                let mut witness = Witness::new(2);
+                storage(&[1; 8], WRITE | PERSISTENT);
+                map_words(0, 8, WRITE | PERSISTENT | explicit)[2] = 7;
+                witness.look(0, 1);
+                match (wrong, explicit) {
+                    (true, _) => {}
+                    (_, 0) => gl::MemoryBarrier(gl::CLIENT_MAPPED_BUFFER_BARRIER_BIT),
+                    _ => gl::FlushMappedBufferRange(gl::ARRAY_BUFFER, 8, 4),
+                }
+                witness.look(2, 1);
+                assert_eq!(witness.finish(), [1, 7], "the data arrives either way");
+            });
+        }
+    });
+}
+
+#[test]
+fn read_of_write_only() {
+    run_on(&checked(), CORE, || unsafe {
+        twins(&["read-of-write-only", "bytes 8 to", "mapped by glMapBufferRange", "checker.rs"], |wrong| {
+            plain_buffer();
+            let words = map_words(0, 64, if wrong { WRITE } else { WRITE | READ });
+            words.fill(5);
+            assert_eq!(std::ptr::read_volatile(&words[2]), 5);
+            unmap();
+        });
+    });
+}
+
+#[test]
+fn write_to_read_only() {
+    run_on(&checked(), CORE, || unsafe {
+        twins(&["write-to-read-only", "bytes 12 to"], |wrong| {
+            let name = plain_buffer();
+            let words = map_words(1, 8, if wrong { READ } else { WRITE | READ });
+            words[2] = words[1] + 1;
+            unmap();
+            assert_eq!(contents::<u32>(name)[3], if wrong { 1 } else { 2 });
+        });
+    });
+}
+
+#[test]
+fn out_of_bounds() {
+    run_on(&checked(), CORE, || unsafe {
+        for (length, legal, beyond, bytes) in
+            [(9, 0, -1, "bytes 63 to 63"), (9, 8, 9, "bytes 73 to 73"), (4096, 4095, 4096, "bytes 4160 to")]
+        {
+            twins(&["out-of-bounds", bytes], |wrong| {
+                buffer(gl::ARRAY_BUFFER, &[0u8; 8192], gl::STATIC_DRAW);
+                gl::MapBufferRange(gl::ARRAY_BUFFER, 64, length, WRITE)
+                    .cast::<u8>()
+                    .offset(if wrong { beyond } else { legal })
+                    .write_volatile(1);
+                unmap();
+            });
+        }
+    });
+}
+
+#[test]
+fn an_overrun_is_found_after_stepping_has_ended() {
+    run_on(&checked(), CORE, || unsafe {
+        twins(&["out-of-bounds", "bytes 120000 to 120003"], |wrong| {
+            buffer(gl::ARRAY_BUFFER, &[0u32; 30_001], gl::STATIC_DRAW);
+            let start = map_words(0, 30_000, WRITE).as_mut_ptr();
+            (0..30_000 + usize::from(wrong)).for_each(|index| start.add(index).write_volatile(9));
+            unmap();
+        });
+    });
+}
+
+#[test]
+fn use_after_unmap() {
+    run_on(&checked(), CORE, || unsafe {
+        let endings: [(&str, &dyn Fn(u32)); 3] = [
+            ("ended by glUnmapBuffer", &|_| unmap()),
+            ("ended by glBufferData", &|_| gl::BufferData(gl::ARRAY_BUFFER, 256, null(), gl::DYNAMIC_DRAW)),
+            ("ended by glDeleteBuffers", &|name| gl::DeleteBuffers(1, &name)),
+        ];
+        for (call, end) in endings {
+            twins(&["use-after-unmap", "bytes 16 to", call], |wrong| {
+                let (name, pointer) = (plain_buffer(), map_words(4, 4, WRITE).as_mut_ptr());
+                pointer.write_volatile(2);
+                end(name);
+                if wrong {
+                    pointer.write_volatile(3);
+                }
+            });
+        }
+    });
+}
+
+#[test]
+fn write_while_in_use() {
+    run_on(&checked(), CORE, || unsafe {
+        twins(&["write-while-in-use", "bytes 8 to", "in use by glDrawArrays"], |wrong| {
+            let mut witness = Witness::new(4);
+            plain_buffer();
+            witness.look(0, 3);
+            // That the GPU has in fact finished is no excuse.
+            pixel(0, 0);
+            map_words(0, 64, WRITE | gl::MAP_UNSYNCHRONIZED_BIT)[if wrong { 2 } else { 3 }] = 1;
+            unmap();
+            witness.finish();
+        });
+        twins(&["write-while-in-use", "in use by glDrawElements"], |wrong| {
+            let witness = Witness::new(4);
+            storage(&[1; 8], WRITE | PERSISTENT | COHERENT);
+            let words = map_words(0, 8, WRITE | PERSISTENT | COHERENT);
+            buffer(gl::ELEMENT_ARRAY_BUFFER, &[4u8, 5], gl::STATIC_DRAW);
+            gl::VertexAttribIPointer(0, 1, gl::UNSIGNED_INT, 0, null());
+            let too_early = gl::FenceSync(gl::SYNC_GPU_COMMANDS_COMPLETE, 0);
+            gl::DrawElements(gl::POINTS, 2, gl::UNSIGNED_BYTE, null());
+            (words[3], words[6]) = (2, 2);
+            if wrong {
+                _ = gl::ClientWaitSync(too_early, gl::SYNC_FLUSH_COMMANDS_BIT, u64::MAX)
+            } else {
+                wait_for_fence()
+            }
+            words[5] = 2;
+            witness.finish();
+        });
+    });
+}
+
+#[test]
+fn a_ring_with_fences_raises_nothing() {
+    run_on(&checked(), CORE, || unsafe {
+        twins(&["write-while-in-use"], |wrong| {
+            let mut witness = Witness::new(60);
+            storage(&[0; 12], WRITE | PERSISTENT | COHERENT);
+            let (ring, mut fences) = (map_words(0, 12, WRITE | PERSISTENT | COHERENT), Vec::new());
+            for frame in 0..15 {
+                // The wrong twin waits for a frame too few.
+                if let Some(&fence) = fences.iter().nth_back(if wrong { 3 } else { 2 }) {
+                    gl::ClientWaitSync(fence, gl::SYNC_FLUSH_COMMANDS_BIT, u64::MAX);
+                }
+                ring[frame % 3 * 4..][..4].fill(frame as u32);
+                witness.look(frame % 3 * 4, 4);
+                fences.push(gl::FenceSync(gl::SYNC_GPU_COMMANDS_COMPLETE, 0));
+            }
+            assert!(witness.finish() == Vec::from_iter((0..60).map(|word| word / 4)) || wrong);
+        });
+    });
+}
+
+#[test]
+fn read_before_fence() {
+    run_on(&checked(), CORE, || unsafe {
+        for coherent in [COHERENT, 0] {
+            twins(&["read-before-fence", "bytes 4 to 7", "written by glCopyBufferSubData"], |wrong| {
+                buffer(gl::COPY_READ_BUFFER, &[9u32], gl::STATIC_DRAW);
+                storage(&[1; 4], READ | PERSISTENT | coherent);
+                let words = map_words(0, 4, READ | PERSISTENT | coherent).as_ptr();
+                gl::CopyBufferSubData(gl::COPY_READ_BUFFER, gl::ARRAY_BUFFER, 0, 4, 4);
+                assert_eq!(words.read_volatile(), 1);
+                if coherent == 0 && !wrong {
+                    gl::MemoryBarrier(gl::CLIENT_MAPPED_BUFFER_BARRIER_BIT);
+                }
+                if coherent == 0 || !wrong {
+                    wait_for_fence();
+                }
+                assert!(words.add(1).read_volatile() == 9 || wrong);
+            });
+        }
+    });
+}
+
+unsafe fn segv_handler() -> usize {
+    let mut action: libc::sigaction = unsafe { std::mem::zeroed() };
+    unsafe { libc::sigaction(libc::SIGSEGV, null(), &mut action) };
+    action.sa_sigaction
+}
+
+#[test]
+fn the_programs_own_handler_gets_its_own_faults_only() {
+    static FAULTS: AtomicUsize = AtomicUsize::new(0);
+    extern "C" fn unprotect(_: i32, info: *mut libc::siginfo_t, _: *mut libc::c_void) {
+        FAULTS.fetch_add(1, Ordering::SeqCst);
+        unsafe { libc::mprotect((*info).si_addr(), 4096, libc::PROT_WRITE) };
+    }
+    run_on(&checked()[..1], CORE, || unsafe {
+        plain_buffer();
+        // The handler is installed once before the checker's, and once after.
+        for round in 1..=2 {
+            let mut action: libc::sigaction = std::mem::zeroed();
+            (action.sa_sigaction, action.sa_flags) = (unprotect as *const () as usize, libc::SA_SIGINFO);
+            libc::sigaction(libc::SIGSEGV, &action, null_mut());
+            map_words(0, 1, WRITE)[0] = 2;
+            libc::mmap(null_mut(), 4096, libc::PROT_NONE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS, -1, 0)
+                .cast::<u8>()
+                .write_volatile(1);
+            unmap();
+            assert_eq!(FAULTS.load(Ordering::SeqCst), round);
+        }
+    });
+}
+
+#[test]
+fn with_the_checker_off_nothing_is_installed() {
+    run(CORE, || unsafe {
+        let before = segv_handler();
+        let found = findings(|| {
+            plain_buffer();
+            map_words(0, 1, WRITE | EXPLICIT)[0] = 2;
+            unmap();
+        });
+        assert_eq!((found.len(), segv_handler()), (0, before));
+    });
+}
+
+/// Runs another test of this suite under `galena run`. Returns whether that succeeded, and its standard error.
+fn galena_run(options: &[&str], test: &str) -> (bool, String) {
+    let mut command = Command::new(built("galena"));
+    command.arg("run").args(options).arg("--").arg(std::env::current_exe().unwrap()).args(["--exact", test]);
+    let output = command.env(CHILD, "1").output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stdout).contains(" 1 passed"), "{output:?}");
+    (output.status.success(), String::from_utf8_lossy(&output.stderr).into_owned())
+}
+
+#[test]
+fn the_command_sums_up_and_fails_on_a_finding() {
+    let json = tempfile::NamedTempFile::new().unwrap();
+    let (succeeded, log) = galena_run(
+        &["--check-maps", "--check-maps-json", json.path().to_str().unwrap()],
+        "checker::write_to_read_only",
+    );
+    assert!(!succeeded && log.matches("galena: map-check: write-to-read-only").count() == 1, "{log}");
+    assert!(log.trim_end().ends_with("1 finding (1 write-to-read-only)"), "{log}");
+    assert!(std::fs::read_to_string(json).unwrap().contains(r#""kind": "write-to-read-only""#));
+
+    let (succeeded, log) = galena_run(&["--check-maps"], "buffer::model::random_sequences_match_the_model");
+    assert!(succeeded && log.trim_end().ends_with("no findings"), "{log}");
+}
+
+#[test]
+fn statistics_count_and_give_reasons() {
+    let (succeeded, log) = galena_run(&["--stats"], "buffer::commands::each_draw_reads_its_own_uniform_block");
+    let expected = ["24 draws", "3 waits", "3 reading pixels", "1 compiles"];
+    assert!(succeeded && expected.iter().all(|line| log.contains(line)), "{log}");
+}
+
+#[test]
+fn every_way_to_map_gives_the_right_bytes() {
+    let table = checked_output(&Machine::discrete().unvalidated(), Command::new(built("galena")).arg("maps"));
+    assert!(
+        [" 0 with wrong bytes", "waited", "copied", "renamed", "direct"].iter().all(|word| table.contains(word)),
+        "{table}"
+    );
+}
