@@ -6,7 +6,7 @@ use super::builder::Id;
 use super::place::Place;
 use super::wiring::{Piece, Wire};
 use crate::api::{Scalar, Stage, StateVar, Uses};
-use crate::ir::{BinaryOp, Builtin, Flags, Storage, Type};
+use crate::ir::{BinaryOp, Builtin, Flags, Origin, Storage, Type};
 use crate::link::vector_count;
 use spirv::{BuiltIn, Capability, Decoration, Op, StorageClass};
 
@@ -150,7 +150,11 @@ impl Emitter<'_> {
                 None => {
                     let (vertex, plane) = match self.written(Builtin::ClipVertex) {
                         Some(values) => (values[0], StateVar::ClipPlane(plane)),
-                        None => (position, StateVar::ProjectedClipPlane(plane)),
+                        None if self.stage.origin == Origin::Generated => {
+                            (position, StateVar::ProjectedClipPlane(plane))
+                        }
+                        // GLSL 1.30 compares the position with the planes as they are.
+                        None => (position, StateVar::ClipPlane(plane)),
                     };
                     let plane = self.state(plane, VEC4);
                     self.b.dot(vertex, plane)
