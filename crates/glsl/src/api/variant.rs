@@ -38,7 +38,7 @@ pub struct Variant {
     pub coord_replace: u8,
     pub polygon_stipple: bool,
     /// Discard the edges and corners of outlined triangles that must not show. The vertex stage, which must be the
-    /// last, passes on three weights from [`slot::EDGE_FLAG`], and a fragment is kept where any of them is zero.
+    /// last, passes on three flags from [`slot::EDGE_FLAG`]. A fragment is kept where any of them interpolates to one.
     pub edge_flags: bool,
     /// Make points round, and multiply alpha by the coverage.
     pub smooth_points: bool,

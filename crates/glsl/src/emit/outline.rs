@@ -26,7 +26,9 @@ impl Emitter<'_> {
 
     pub(super) fn pass_edge_weights(&mut self) {
         if let Some(variable) = self.edge_weights(self.outputs, StorageClass::Output) {
-            let weights = self.fetch(slot::EDGE_FLAG, Scalar::Float, None);
+            let flags = self.fetch(slot::EDGE_FLAG, Scalar::Float, None);
+            let (flags, one) = (self.b.saturate(flags), self.b.filled(flags.ty, 1.0));
+            let weights = self.b.each(BinaryOp::Subtract, one, flags);
             self.b.store(variable, weights.id);
         }
     }

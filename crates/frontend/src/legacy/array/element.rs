@@ -188,13 +188,20 @@ impl Context {
             return Some((0..instances.count).try_for_each(|_| self.loop_back(mode, drawn)));
         }
         let flagged = self.vertex.array().is_enabled(slot::EDGE_FLAG) || self.current_vector(slot::EDGE_FLAG).x == 0.0;
+        let again = |context: &mut Self| match drawn {
+            Drawn::Arrays(run) => context.draw_one_of_arrays(mode, run, instances, id),
+            Drawn::Elements(elements) => context.draw_one_of_elements(mode, elements, instances, id),
+        };
         if self.splits_faces(mode) {
-            Some(self.for_each_face(|context| match drawn {
-                Drawn::Arrays(run) => context.draw_one_of_arrays(mode, run, instances, id),
-                Drawn::Elements(elements) => context.draw_one_of_elements(mode, elements, instances, id),
-            }))
-        } else {
-            (instances == Instances::ONE && self.hides_edges(mode, flagged)).then(|| self.loop_back(mode, drawn))
+            return Some(self.for_each_face(again));
         }
+        if self.legacy.stages.hides_edges || !self.hides_edges(mode, flagged) {
+            return None;
+        }
+        // The corners of triangles need nothing but their own flags.
+        if mode == Mode::Triangles && self.render.raster.polygon_mode() == PolygonMode::Point {
+            return Some(self.with_edge_flags(again));
+        }
+        (instances == Instances::ONE).then(|| self.loop_back(mode, drawn))
     }
 }

@@ -127,10 +127,10 @@ impl Context {
         let immediate = &mut self.legacy.immediate;
         let (varying, mut history) =
             (std::mem::take(&mut immediate.varying_materials), std::mem::take(&mut immediate.past_materials));
-        if !self.legacy.stages.is_fixed_vertex() || !self.legacy.lighting.enabled {
-            return self.draw_vertices(mode, vertices);
+        history.push((vertices.len(), self.legacy.lighting.materials));
+        if !self.legacy.stages.is_fixed_vertex() || !self.legacy.lighting.enabled || self.is_diverted() {
+            return self.draw_by_material(mode, vertices, &history);
         }
-        history.push((usize::MAX, self.legacy.lighting.materials));
         for index in varying.indices() {
             let value = |vertex| -> Vec4 { history[history.partition_point(|&(end, _)| end <= vertex)].1[index] };
             vertices.add_column(Column::of(MaterialSet::slot(index)), |vertex| value(vertex).to_array());
@@ -138,6 +138,23 @@ impl Context {
         self.set_legacy(|state| &mut state.stages.varying_materials, varying, Dirty::VARIANT)?;
         let drawn = self.draw_vertices(mode, vertices);
         self.set_legacy(|state| &mut state.stages.varying_materials, MaterialSet(0), Dirty::VARIANT).and(drawn)
+    }
+
+    /// Where materials can only be uniforms, each primitive gets those of its last vertex. A strip is one primitive.
+    fn draw_by_material(&mut self, mode: Mode, vertices: &Vertices, history: &[(usize, Materials)]) -> GlResult {
+        let size = match mode {
+            Mode::Points => 1,
+            Mode::Lines => 2,
+            Mode::Triangles => 3,
+            Mode::Quads => 4,
+            _ => vertices.len(),
+        };
+        let mut start = 0;
+        each_despite_errors(history.iter().map(|&(count, materials)| {
+            self.set_legacy(|state| &mut state.lighting.materials, materials, Dirty::STATE_UNIFORMS)?;
+            let end = count - count % size;
+            self.draw_vertices(mode, &mut vertices.part(std::mem::replace(&mut start, end)..end))
+        }))
     }
 
     /// `glPrimitiveRestartNV`.

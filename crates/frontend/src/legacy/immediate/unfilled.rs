@@ -21,12 +21,12 @@ fn is_outline(mode: Mode, count: usize, from: usize, to: usize) -> bool {
 }
 
 /// The attribute that `Variant::edge_flags` reads, for one corner of a triangle. Edge `i` starts at corner `i`.
-fn edge_weights(polygon_mode: PolygonMode, shown: [bool; 3], corner: usize) -> Cell {
+fn edge_flags(polygon_mode: PolygonMode, shown: [bool; 3], corner: usize) -> Cell {
     let on_shown_edge = |edge: usize| match polygon_mode {
         PolygonMode::Point => shown[corner],
         _ => shown[edge % 3] && corner != (edge + 2) % 3,
     };
-    std::array::from_fn(|edge| f32::from(!on_shown_edge(edge)).to_bits())
+    std::array::from_fn(|edge| f32::from(on_shown_edge(edge)).to_bits())
 }
 
 impl Context {
@@ -46,6 +46,13 @@ impl Context {
         let has_hidden =
             matches!(mode, Mode::Quads | Mode::QuadStrip | Mode::Polygon) || flagged && mode == Mode::Triangles;
         has_hidden && self.render.raster.polygon_mode() != PolygonMode::Fill && self.can_redraw_polygons(mode)
+    }
+
+    /// Draws with `Variant::edge_flags`.
+    pub(in crate::legacy) fn with_edge_flags(&mut self, draw: impl FnOnce(&mut Self) -> GlResult) -> GlResult {
+        self.set_legacy(|state| &mut state.stages.hides_edges, true, Dirty::VARIANT)?;
+        let drawn = draw(self);
+        self.set_legacy(|state| &mut state.stages.hides_edges, false, Dirty::VARIANT).and(drawn)
     }
 
     /// Draws once with each face culled.
@@ -91,12 +98,13 @@ impl Context {
             for (corner, &index) in triangle.iter().enumerate() {
                 let start = cells.len();
                 cells.extend_from_slice(vertices.row(index));
-                cells[start + flags] = edge_weights(raster.polygon_mode(), shown, corner);
+                cells[start + flags] = edge_flags(raster.polygon_mode(), shown, corner);
             }
         }
-        self.set_legacy(|state| &mut state.stages.hides_edges, true, Dirty::VARIANT)?;
+
         let fill = |bytes: &mut [u8]| bytes.copy_from_slice(bytemuck::cast_slice(&cells));
-        let drawn = self.stream_and_draw((mode, topology), Feed::Supplied, &vertices.columns, order.len() as u32, fill);
-        self.set_legacy(|state| &mut state.stages.hides_edges, false, Dirty::VARIANT).and(drawn)
+        self.with_edge_flags(|context| {
+            context.stream_and_draw((mode, topology), Feed::Supplied, &vertices.columns, order.len() as u32, fill)
+        })
     }
 }

@@ -99,7 +99,7 @@ pub(crate) struct Stages {
     fragment_key: Option<FragmentKey>,
     /// The material properties that come with each vertex.
     pub(super) varying_materials: MaterialSet,
-    /// Vertices come with the weights of `Variant::edge_flags`.
+    /// Vertices come with the flags of `Variant::edge_flags`.
     pub(super) hides_edges: bool,
     pub window: Option<WindowStage>,
 }

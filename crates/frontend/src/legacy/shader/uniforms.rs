@@ -78,7 +78,7 @@ impl Context {
             StateVar::FogColor => limited(state.fog.color),
             StateVar::FogParameters => {
                 let (start, end) = (state.fog.start, state.fog.end);
-                Vec4::new(state.fog.density, start, end, if start == end { 1.0 } else { (end - start).recip() })
+                Vec4::new(state.fog.density, start, end, (end - start).recip().min(f32::MAX))
             }
             StateVar::AlphaRef => limited(Vec4::splat(state.alpha_test.reference)),
             StateVar::ProgramEnv(target, index) => self.environment_parameter(target, index),

@@ -1,0 +1,69 @@
+//! The raster position and pixel rectangles.
+
+use super::*;
+
+fn draw_row(colors: &[[u8; 4]]) {
+    unsafe { gl::DrawPixels(colors.len() as i32, 1, gl::RGBA, gl::UNSIGNED_BYTE, colors.as_ptr().cast()) };
+}
+
+#[test]
+fn pixels_are_zoomed_and_ignore_the_viewport() {
+    run_on_both(COMPAT, || unsafe {
+        canvas();
+        gl::Viewport(0, 0, 1, 1);
+        gl::WindowPos2i(6, 2);
+        gl::PixelZoom(-2.0, 3.0);
+        draw_row(&[RED, GREEN]);
+        let row: Vec<_> = (1..7).map(|x| pixel(x, 4)).collect();
+        assert_eq!(row, [NOTHING, GREEN, GREEN, RED, RED, NOTHING]);
+        assert_eq!([pixel(4, 1), pixel(4, 5)], [NOTHING; 2]);
+    });
+}
+
+#[test]
+fn pixels_pass_through_a_fragment_shader() {
+    run(COMPAT, || {
+        canvas();
+        program(&[(gl::FRAGMENT_SHADER, "void main() { gl_FragColor = gl_Color.bgra; }")]);
+        draw_row(&[RED, GREEN]);
+        assert_eq!(pixels(3, 1), [BLUE, GREEN, NOTHING]);
+    });
+}
+
+#[test]
+fn a_copy_can_overlap_its_source() {
+    run_on_both(COMPAT, || unsafe {
+        canvas();
+        draw_row(&[RED, GREEN, BLUE]);
+        gl::WindowPos2i(1, 0);
+        gl::CopyPixels(0, 0, 3, 1, gl::COLOR);
+        assert_eq!(pixels(4, 1), [RED, RED, GREEN, BLUE]);
+    });
+}
+
+#[test]
+fn stencil_indices_heed_the_write_mask() {
+    run(COMPAT, || unsafe {
+        canvas();
+        let mut values = [0x12u8, 0xFF, 0xFF, 0x07];
+        gl::StencilMask(0x0F);
+        gl::DrawPixels(4, 1, gl::STENCIL_INDEX, gl::UNSIGNED_BYTE, values.as_ptr().cast());
+        gl::ReadPixels(0, 0, 4, 1, gl::STENCIL_INDEX, gl::UNSIGNED_BYTE, values.as_mut_ptr().cast());
+        assert_eq!((values, pixel(0, 0)), ([0x02, 0x0F, 0x0F, 0x07], NOTHING));
+    });
+}
+
+#[test]
+fn a_bitmap_has_the_raster_colour_and_moves_the_position() {
+    run(COMPAT, || unsafe {
+        canvas();
+        color(GREEN);
+        gl::RasterPos2i(1, 0);
+        color(RED);
+        gl::Bitmap(3, 1, 1.0, 0.0, 5.0, 2.0, [0b1010_0000u8].as_ptr());
+        assert_eq!(pixels(4, 1), [GREEN, NOTHING, GREEN, NOTHING]);
+        assert_eq!(floats(gl::CURRENT_RASTER_POSITION), [6.0, 2.0, 0.5, 1.0]);
+        gl::RasterPos2i(-1, 0);
+        assert_eq!(integer(gl::CURRENT_RASTER_POSITION_VALID), 0);
+    });
+}

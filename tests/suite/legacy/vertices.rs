@@ -1,0 +1,110 @@
+//! Immediate mode, the fixed-function arrays, matrices, evaluators and polygon modes.
+
+use super::*;
+
+#[test]
+fn consecutive_pairs_keep_their_own_attributes() {
+    run_on_both(COMPAT, || unsafe {
+        canvas();
+        // Enough vertices to fill several of the backend's stream buffers.
+        for index in 0..4096 {
+            let (x, y) = (index % SIDE, index / SIDE % SIDE);
+            color([(index / 64) as u8, x as u8, y as u8, 255]);
+            gl::Recti(x, y, x + 1, y + 1);
+        }
+        let wanted: Vec<_> = (0..64).map(|index| [63, index % 8, index / 8, 255]).collect();
+        assert_eq!(pixels(SIDE, SIDE), wanted);
+    });
+}
+
+#[test]
+fn other_commands_are_refused_between_begin_and_end() {
+    run(COMPAT, || unsafe {
+        canvas();
+        assert_error!(INVALID_OPERATION, gl::End());
+        gl::Begin(gl::POINTS);
+        gl::Enable(gl::FOG);
+        gl::End();
+        expect_error(gl::INVALID_OPERATION);
+        assert_eq!(gl::IsEnabled(gl::FOG), gl::FALSE);
+    });
+}
+
+#[test]
+fn arrays_and_immediate_mode_alternate() {
+    run(COMPAT, || unsafe {
+        canvas();
+        let corners = [0i16, 0, 4, 0, 4, 8, 0, 8];
+        gl::VertexPointer(2, gl::SHORT, 0, corners.as_ptr().cast());
+        gl::EnableClientState(gl::VERTEX_ARRAY);
+        color(RED);
+        cover();
+        color(GREEN);
+        gl::DrawArrays(gl::QUADS, 0, 4);
+        color(BLUE);
+        gl::Translatef(0.0, 4.0, 0.0);
+        gl::Begin(gl::POLYGON);
+        (0..4).for_each(|index| gl::ArrayElement(index));
+        gl::End();
+        assert_eq!([pixel(6, 1), pixel(1, 1), pixel(1, 6)], [RED, GREEN, BLUE]);
+    });
+}
+
+#[test]
+fn matrix_stacks_multiply_on_the_right_and_have_ends() {
+    run(COMPAT, || unsafe {
+        gl::Scalef(2.0, 3.0, 4.0);
+        gl::PushMatrix();
+        gl::Translatef(1.0, 1.0, 1.0);
+        assert_eq!(floats::<16>(gl::MODELVIEW_MATRIX)[12..], [2.0, 3.0, 4.0, 1.0]);
+        gl::PopMatrix();
+        assert_eq!(floats::<16>(gl::MODELVIEW_MATRIX)[12..], [0.0, 0.0, 0.0, 1.0]);
+        assert_error!(STACK_UNDERFLOW, gl::PopMatrix());
+        (1..integer(gl::MAX_MODELVIEW_STACK_DEPTH)).for_each(|_| gl::PushMatrix());
+        assert_error!(STACK_OVERFLOW, gl::PushMatrix());
+        assert_error!(INVALID_VALUE, gl::Frustum(0.0, 1.0, 0.0, 1.0, 0.0, 1.0));
+    });
+}
+
+#[test]
+fn outlines_have_no_diagonals_and_no_flagged_edges() {
+    run(COMPAT, || unsafe {
+        canvas();
+        gl::PolygonMode(gl::FRONT_AND_BACK, gl::LINE);
+        gl::Begin(gl::QUADS);
+        for (x, y, shown) in [(0.5, 0.5, 1), (7.5, 0.5, 1), (7.5, 7.5, 0), (0.5, 7.5, 1)] {
+            gl::EdgeFlag(shown);
+            gl::Vertex2f(x, y);
+        }
+        gl::End();
+        assert_eq!([pixel(3, 0), pixel(7, 3), pixel(3, 7), pixel(0, 3)], [WHITE, WHITE, NOTHING, WHITE]);
+        assert!((2..6).all(|along| [pixel(along, along), pixel(along, 7 - along)] == [NOTHING; 2]));
+    });
+}
+
+#[test]
+fn each_face_has_its_own_polygon_mode() {
+    run(COMPAT, || unsafe {
+        canvas();
+        gl::PolygonMode(gl::BACK, gl::POINT);
+        gl::Rectf(0.0, 0.0, 3.0, 3.0);
+        gl::Rectf(7.5, 4.5, 4.5, 7.5);
+        assert_eq!([pixel(1, 1), pixel(6, 6), pixel(7, 7)], [WHITE, NOTHING, WHITE]);
+    });
+}
+
+#[test]
+fn evaluators_leave_the_current_colour_alone() {
+    run(COMPAT, || unsafe {
+        canvas();
+        let corners = [0.0f32, 0.0, 0.0, 0.0, 4.0, 0.0, 4.0, 0.0, 0.0, 4.0, 4.0, 0.0];
+        gl::Map2f(gl::MAP2_VERTEX_3, 0.0, 1.0, 6, 2, 0.0, 1.0, 3, 2, corners.as_ptr());
+        gl::Map2f(gl::MAP2_COLOR_4, 0.0, 1.0, 4, 1, 0.0, 1.0, 4, 1, [0.0, 1.0, 0.0, 1.0].as_ptr());
+        gl::Enable(gl::MAP2_VERTEX_3);
+        gl::Enable(gl::MAP2_COLOR_4);
+        gl::MapGrid2f(2, 0.0, 1.0, 2, 0.0, 1.0);
+        gl::EvalMesh2(gl::FILL, 0, 2, 0, 2);
+        assert_eq!([pixel(0, 0), pixel(3, 3), pixel(4, 4)], [GREEN, GREEN, NOTHING]);
+        assert_eq!(floats(gl::CURRENT_COLOR), [1.0; 4]);
+    });
+}
