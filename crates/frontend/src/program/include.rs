@@ -15,7 +15,7 @@ const NO_SUCH_STRING: GlError = invalid_operation("there is no string of that na
 
 /// The canonical form of an absolute path.
 fn path(name: &[u8], may_be_directory: bool) -> GlResult<String> {
-    let printable = name.iter().all(|byte| (b' '..=b'~').contains(byte) && !b"\"<>\\".contains(byte));
+    let printable = name.iter().all(|byte| (b' '..=b'~').contains(byte) && !b"\"<>\\$@'`".contains(byte));
     let name = std::str::from_utf8(name).ok().filter(|name| {
         printable && name.starts_with('/') && !name.contains("//") && (may_be_directory || !name.ends_with('/'))
     });

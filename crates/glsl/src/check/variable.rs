@@ -97,9 +97,9 @@ impl Parser<'_> {
             Storage::Uniform => self.require(gate!(120, 0), "an initializer on a uniform")?,
             _ => fail!(self.at(), "`{name}` cannot have an initializer"),
         }
+        let is_handle = variable.storage == Storage::Uniform && variable.ty.holds(Contents::TEXTURE);
         ensure!(
-            !self.is_opaque(&variable.ty)
-                && !(variable.storage == Storage::Uniform && variable.ty.holds(Contents::TEXTURE)),
+            !self.is_opaque(&variable.ty) && !is_handle,
             self.at(),
             "a variable of type {} cannot have an initializer",
             variable.ty
