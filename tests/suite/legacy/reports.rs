@@ -2,6 +2,9 @@
 
 use super::*;
 
+/// `GL_2D`, which the bindings lack.
+const TWO_DIMENSIONS: u32 = 0x0600;
+
 #[test]
 fn selection_reports_what_is_in_view_and_draws_nothing() {
     run(COMPAT, || unsafe {
@@ -24,7 +27,7 @@ fn feedback_clips_and_stays_within_its_buffer() {
         canvas();
         let mut values = [-1.0; 6];
         for (size, returned) in [(4, -1), (5, 5)] {
-            gl::FeedbackBuffer(size, gl::_2D, values.as_mut_ptr());
+            gl::FeedbackBuffer(size, TWO_DIMENSIONS, values.as_mut_ptr());
             gl::RenderMode(gl::FEEDBACK);
             gl::Begin(gl::LINES);
             gl::Vertex2i(4, 2);
