@@ -1,5 +1,6 @@
 //! Internal to Galena: `cargo xtask`.
 
+mod bench;
 mod demo;
 mod piglit;
 mod setup;
@@ -16,6 +17,8 @@ Usage: cargo xtask COMMAND
   test                    Check format and lints, and run every test
   piglit [--bless] [TEXT] Run the piglit sample, or every headless test whose name contains TEXT.
                           --bless rewrites the list of expected failures
+  bench [--rounds N] [--case PREFIX] [--trace FILE]
+                          Time Galena and Zink in turn. --trace adds the replay of an apitrace recording
 
 Each first installs the system packages that it needs.
 ";
@@ -25,6 +28,7 @@ fn main() -> Result<()> {
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["demo"] => demo::run(),
         ["test"] => test::run(),
+        ["bench", ref options @ ..] => bench::run(options),
         ["piglit", ref options @ ..] => piglit::run(options),
         [] | ["help" | "--help" | "-h"] => {
             print!("{USAGE}");

@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::{Result, ensure};
 use list::Test;
+pub use list::installation;
 
 use crate::setup;
 use crate::shell::{self, cargo, galena_run, on_lavapipe};
