@@ -9,6 +9,7 @@ const EXTENSIONS: &[&str] = &[
     "GL_ARB_shading_language_include",
     "GL_ARB_vertex_program",
     "GL_EXT_direct_state_access",
+    "GL_EXT_stencil_two_side",
     "GL_EXT_texture_compression_s3tc",
     "GL_KHR_blend_equation_advanced",
     "GL_KHR_texture_compression_astc_ldr",

@@ -8,7 +8,7 @@ use crate::model::{Command, Parameter, Registry};
 #[rustfmt::skip]
 const SIZED_ATTRIBUTES: &[&str] = &[
     "Color", "MultiTexCoord", "Normal", "SecondaryColor", "TexCoord", "Vertex", "VertexAttrib", "VertexAttribI",
-    "VertexAttribL",
+    "VertexAttribL", "VertexAttribs",
 ];
 
 /// Parts of the names of the commands that are never compiled, besides those that return something. Section 21.4.1

@@ -16,7 +16,9 @@ const LATER_EXTENSIONS: &[&str] = &[
     "GL_EXT_EGL_sync",
     "GL_EXT_demote_to_helper_invocation",
     "GL_EXT_shader_samples_identical",
+    "GL_EXT_texture_edge_clamp",
     "GL_EXT_texture_query_lod",
+    "GL_EXT_texture_rectangle",
     "GL_EXT_texture_shadow_lod",
     "GL_INTEL_shader_atomic_float_minmax",
     "GL_OES_EGL_sync",
@@ -35,8 +37,8 @@ const UNMARKED_ALIASES: &[&str] = &[
     "UseProgramStages",
 ];
 
-/// Parts of the names of the commands that `EXT_direct_state_access` has only beside extensions that Galena lacks.
-const CONDITIONAL_DIRECT_COMMANDS: &[&str] = &[
+/// Parts of the names of the commands that an extension has only beside another, which Galena lacks.
+const CONDITIONAL_COMMANDS: &[&str] = &[
     "LocalParameterI",
     "LocalParametersI",
     "MultisampleCoverage",
@@ -44,6 +46,7 @@ const CONDITIONAL_DIRECT_COMMANDS: &[&str] = &[
     "TextureFace",
     "TexRenderbuffer",
     "TextureRenderbuffer",
+    "VertexWeight",
 ];
 
 fn mark_aliases(registry: &mut Registry) {
@@ -135,8 +138,8 @@ fn main() {
         }
     }
     mark_aliases(&mut registry);
-    for extension in registry.extensions.iter_mut().filter(|extension| extension.name == "GL_EXT_direct_state_access") {
-        extension.commands.retain(|(name, _)| !CONDITIONAL_DIRECT_COMMANDS.iter().any(|part| name.contains(part)));
+    for extension in &mut registry.extensions {
+        extension.commands.retain(|(name, _)| !CONDITIONAL_COMMANDS.iter().any(|part| name.contains(part)));
     }
     let folder = PathBuf::from(std::env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
     let generate = |file: &str, generator: fn(&Registry, &mut String) -> Result| {

@@ -103,13 +103,19 @@ fn alpha_test_clip_planes_and_stipple_discard() {
 #[test]
 fn es_1_draws_with_fixed_point_arrays() {
     run(Api::Es(1, 1), || unsafe {
-        Target::new(SIDE, SIDE);
+        let command = |name| EGL.get_proc_address(name).expect("the command is offered");
+        let bind: extern "system" fn(u32, u32) = std::mem::transmute(command("glBindFramebufferOES"));
+        let attach: extern "system" fn(u32, u32, u32, u32, i32) =
+            std::mem::transmute(command("glFramebufferTexture2DOES"));
+        bind(gl::FRAMEBUFFER, 1);
+        attach(gl::FRAMEBUFFER, gl::COLOR_ATTACHMENT0, gl::TEXTURE_2D, solid_texture(RED), 0);
+        gl::Viewport(0, 0, 1, 1);
         let corners = [-1, -1, 3, -1, -1, 3].map(|coordinate: i32| coordinate << 16);
         gl::VertexPointer(2, gl::FIXED, 0, corners.as_ptr().cast());
         gl::EnableClientState(gl::VERTEX_ARRAY);
         solid_texture(GREEN);
         gl::DrawArrays(gl::TRIANGLES, 0, 3);
-        assert_eq!(pixel(4, 4), GREEN);
+        assert_eq!(pixel(0, 0), GREEN);
         assert_error!(INVALID_OPERATION, gl::Begin(gl::TRIANGLES));
     });
 }

@@ -108,3 +108,20 @@ fn evaluators_leave_the_current_colour_alone() {
         assert_eq!(floats(gl::CURRENT_COLOR), [1.0; 4]);
     });
 }
+
+#[test]
+fn the_second_back_face_of_stencil_counts_only_while_enabled() {
+    run(COMPAT, || unsafe {
+        canvas();
+        gl::Enable(gl::STENCIL_TEST);
+        gl::FrontFace(gl::CW);
+        gl::ActiveStencilFaceEXT(gl::BACK);
+        gl::StencilFunc(gl::NEVER, 0, 0);
+        assert_eq!([integer(gl::STENCIL_FUNC), integer(gl::STENCIL_BACK_FUNC)], [gl::NEVER as i32, gl::ALWAYS as i32]);
+        gl::PushAttrib(gl::ENABLE_BIT);
+        gl::Enable(gl::STENCIL_TEST_TWO_SIDE_EXT);
+        assert_eq!(cover(), NOTHING);
+        gl::PopAttrib();
+        assert_eq!(cover(), WHITE);
+    });
+}

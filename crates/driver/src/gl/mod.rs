@@ -54,6 +54,7 @@ const TOPICS: &[&[Implementation]] = &[
     legacy::assembly::COMMANDS,
     legacy::direct::COMMANDS,
     legacy::fixed_point::COMMANDS,
+    legacy::half_float::COMMANDS,
     legacy::immediate::COMMANDS,
     legacy::list::COMMANDS,
     legacy::matrix::COMMANDS,

@@ -48,7 +48,7 @@ commands! {
     glCreateShader -> create_shader;
     glDeleteShader -> delete_shader;
     glIsShader -> is_shader;
-    glShaderSource(gl, shader, count, texts, lengths) => gl.shader_source(shader, &strings(texts, lengths, count)?);
+    glShaderSource(gl, shader, count, texts, lengths) => gl.shader_source(shader, || strings(texts, lengths, count));
     glCompileShader -> compile_shader;
     glReleaseShaderCompiler -> release_shader_compiler;
     glMaxShaderCompilerThreadsKHR -> max_shader_compiler_threads;

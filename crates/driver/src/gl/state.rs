@@ -1,6 +1,6 @@
 //! Viewports, rasterization, multisampling, depth, stencil and blending.
 
-use galena_frontend::state::Faces::{Back, Both, Front};
+use galena_frontend::state::Faces::{Back, Front};
 
 use super::prelude::*;
 
@@ -55,16 +55,19 @@ commands! {
 
     glDepthFunc -> depth_func;
     glDepthMask -> depth_mask;
-    glStencilFunc(gl, func, reference, mask) => gl.stencil_func(Both, arg(func)?, reference, mask);
-    glStencilFuncSeparate -> stencil_func;
+    glStencilFunc(gl, func, reference, mask) => gl.stencil_func(None, arg(func)?, reference, mask);
+    glStencilFuncSeparate(gl, faces, func, reference, mask) =>
+        gl.stencil_func(Some(arg(faces)?), arg(func)?, reference, mask);
     glStencilFuncSeparateATI(gl, front, back, reference, mask) => {
         let (front, back) = (arg(front)?, arg(back)?);
-        gl.stencil_func(Front, front, reference, mask).and(gl.stencil_func(Back, back, reference, mask))
+        gl.stencil_func(Some(Front), front, reference, mask).and(gl.stencil_func(Some(Back), back, reference, mask))
     };
-    glStencilOp(gl, fail, depth_fail, pass) => gl.stencil_op(Both, arg(fail)?, arg(depth_fail)?, arg(pass)?);
-    glStencilOpSeparate -> stencil_op;
-    glStencilMask(gl, mask) => gl.stencil_mask(Both, mask);
-    glStencilMaskSeparate -> stencil_mask;
+    glStencilOp(gl, fail, depth_fail, pass) => gl.stencil_op(None, arg(fail)?, arg(depth_fail)?, arg(pass)?);
+    glStencilOpSeparate(gl, faces, fail, depth_fail, pass) =>
+        gl.stencil_op(Some(arg(faces)?), arg(fail)?, arg(depth_fail)?, arg(pass)?);
+    glStencilMask(gl, mask) => gl.stencil_mask(None, mask);
+    glStencilMaskSeparate(gl, faces, mask) => gl.stencil_mask(Some(arg(faces)?), mask);
+    glActiveStencilFaceEXT -> active_stencil_face;
 
     glBlendFunc(gl, source, target) => gl.blend_func(None, [source, target, source, target]);
     glBlendFunci(gl, buffer, source, target) => gl.blend_func(Some(buffer), [source, target, source, target]);

@@ -70,6 +70,14 @@ impl Context {
         self.dirty |= Dirty::VERTEX_ARRAY;
     }
 
+    /// While no input is a constant, new current values need nothing resolved, and so do not keep draws apart.
+    #[inline]
+    pub(crate) fn dismiss_current_changes(&mut self) {
+        if self.draw.bindings.vertex.sources.iter().all(|source| matches!(source, VertexSource::Buffer(_))) {
+            self.dirty.remove(Dirty::CURRENT_ATTRIBUTES);
+        }
+    }
+
     #[inline]
     pub(crate) fn prepare_supplied(&mut self, mode: Mode, feed: Feed) -> GlResult<bool> {
         self.set_draw_parameters(Default::default());

@@ -401,6 +401,13 @@ table! {
     OES_texture_view: es(3, 1);
     SGIS_generate_mipmap: compat;
 
+    // Older names of what is in a version
+    AMD_draw_buffers_blend: desktop [INDEPENDENT_BLEND];
+    EXT_texture_buffer_object: compat;
+    EXT_texture_edge_clamp: compat;
+    EXT_texture_rectangle: compat;
+    INGR_blend_func_separate: compat;
+
     // In no version: EGL
     EXT_EGL_image_storage: desktop | es(3, 0);
     EXT_EGL_sync: desktop;
@@ -456,10 +463,12 @@ table! {
     EXT_compiled_vertex_array: compat;
     EXT_direct_state_access: compat;
     EXT_gpu_program_parameters: compat;
+    EXT_stencil_two_side: compat;
     EXT_texture_env_dot3: compat;
     MESA_window_pos: compat;
     NV_copy_depth_to_color: compat;
     NV_fog_distance: compat;
+    NV_half_float: compat;
     NV_light_max_exponent: compat;
     NV_primitive_restart: compat;
     NV_texture_env_combine4: compat;

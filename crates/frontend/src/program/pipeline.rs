@@ -136,7 +136,7 @@ impl Context {
 
     pub fn create_shader_program(&mut self, stage: Stage, strings: &[&[u8]]) -> GlResult<Name> {
         let shader = self.create_shader(stage)?;
-        self.shader_source(shader, strings)?;
+        self.shader_source(shader, || Ok(strings.to_vec()))?;
         self.compile_shader(shader)?;
         let program = self.create_program()?;
         self.shared.programs.program_mut(program)?.link_options.separable = true;

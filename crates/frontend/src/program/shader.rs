@@ -76,9 +76,10 @@ impl Context {
         Ok(self.shared.programs.shader(name).is_ok())
     }
 
-    pub fn shader_source(&mut self, name: Name, strings: &[&[u8]]) -> GlResult {
+    /// The strings are not looked at unless the name is a shader's.
+    pub fn shader_source<'a>(&mut self, name: Name, strings: impl FnOnce() -> GlResult<Vec<&'a [u8]>>) -> GlResult {
         let shader = self.shared.programs.shader_mut(name)?;
-        (shader.source, shader.binary) = (Some(strings.iter().map(|&string| string.into()).collect()), None);
+        (shader.source, shader.binary) = (Some(strings()?.iter().map(|&string| string.into()).collect()), None);
         Ok(())
     }
 

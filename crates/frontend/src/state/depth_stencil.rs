@@ -74,8 +74,36 @@ impl Default for StencilFace {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Stencil {
     pub test: bool,
-    /// Front and back.
+    /// Front and back, as they are in force.
     pub faces: [StencilFace; 2],
+    /// `EXT_stencil_two_side` has a back face of its own, which is in force while this is set.
+    pub two_sided: bool,
+    /// Whichever of the two back faces is not in force.
+    spare_back: StencilFace,
+    /// The commands that name no face are about that extension's back face.
+    pub back_is_active: bool,
+}
+
+impl Stencil {
+    fn back_mut(&mut self, of_extension: bool) -> &mut StencilFace {
+        if of_extension == self.two_sided { &mut self.faces[1] } else { &mut self.spare_back }
+    }
+
+    /// The back face of the commands that name it.
+    pub fn back(mut self) -> StencilFace {
+        *self.back_mut(false)
+    }
+
+    /// The face of the queries that name none.
+    pub fn active(mut self) -> StencilFace {
+        if self.back_is_active { *self.back_mut(true) } else { self.faces[0] }
+    }
+
+    pub fn set_two_sided(&mut self, on: bool) {
+        if std::mem::replace(&mut self.two_sided, on) != on {
+            std::mem::swap(&mut self.faces[1], &mut self.spare_back);
+        }
+    }
 }
 
 impl Context {
@@ -87,21 +115,51 @@ impl Context {
         self.change(|render| &mut render.depth.write, write, Dirty::DEPTH_STENCIL)
     }
 
-    fn change_stencil(&mut self, which: Faces, change: impl Fn(&mut StencilFace)) -> GlResult {
-        let mut faces = self.render.stencil.faces;
-        which.of(&mut faces).iter_mut().for_each(change);
-        self.change(|render| &mut render.stencil.faces, faces, Dirty::DEPTH_STENCIL)
+    pub fn active_stencil_face(&mut self, face: Faces) -> GlResult {
+        ensure(face != Faces::Both, invalid_enum("only one face can be active"))?;
+        self.render.stencil.back_is_active = face == Faces::Back;
+        Ok(())
     }
 
-    pub fn stencil_func(&mut self, faces: Faces, func: CompareFunc, reference: i32, value_mask: u32) -> GlResult {
+    pub(super) fn set_two_sided_stencil(&mut self, on: bool) {
+        self.render.stencil.set_two_sided(on);
+        self.dirty |= Dirty::DEPTH_STENCIL;
+    }
+
+    /// `which` is `None` for a command that names no face.
+    fn change_stencil(&mut self, which: Option<Faces>, change: impl Fn(&mut StencilFace)) -> GlResult {
+        let mut stencil = self.render.stencil;
+        let of_extension = which.is_none() && stencil.back_is_active;
+        if which != Some(Faces::Back) && !of_extension {
+            change(&mut stencil.faces[0]);
+        }
+        if which != Some(Faces::Front) {
+            change(stencil.back_mut(of_extension));
+        }
+        self.change(|render| &mut render.stencil, stencil, Dirty::DEPTH_STENCIL)
+    }
+
+    pub fn stencil_func(
+        &mut self,
+        faces: Option<Faces>,
+        func: CompareFunc,
+        reference: i32,
+        value_mask: u32,
+    ) -> GlResult {
         self.change_stencil(faces, |face| *face = StencilFace { func, reference, value_mask, ..*face })
     }
 
-    pub fn stencil_op(&mut self, faces: Faces, fail: StencilOp, depth_fail: StencilOp, pass: StencilOp) -> GlResult {
+    pub fn stencil_op(
+        &mut self,
+        faces: Option<Faces>,
+        fail: StencilOp,
+        depth_fail: StencilOp,
+        pass: StencilOp,
+    ) -> GlResult {
         self.change_stencil(faces, |face| *face = StencilFace { fail, depth_fail, pass, ..*face })
     }
 
-    pub fn stencil_mask(&mut self, faces: Faces, mask: u32) -> GlResult {
+    pub fn stencil_mask(&mut self, faces: Option<Faces>, mask: u32) -> GlResult {
         self.change_stencil(faces, |face| face.write_mask = mask)
     }
 }

@@ -123,20 +123,24 @@ state_table! {
     DEPTH_WRITEMASK                 all                 => |c| boolean(c.render.depth.write);
     DEPTH_FUNC                      all                 => |c| enumerant(c.render.depth.func);
     STENCIL_TEST                    all                 => switch(render.stencil.test, DEPTH_STENCIL);
-    STENCIL_FUNC                    all                 => |c| enumerant(c.render.stencil.faces[0].func);
-    STENCIL_REF                     all                 => |c| int(c.render.stencil.faces[0].reference.clamp(0, 255));
-    STENCIL_VALUE_MASK              all                 => |c| bits(c.render.stencil.faces[0].value_mask);
-    STENCIL_WRITEMASK               all                 => |c| bits(c.render.stencil.faces[0].write_mask);
-    STENCIL_FAIL                    all                 => |c| enumerant(c.render.stencil.faces[0].fail);
-    STENCIL_PASS_DEPTH_FAIL         all                 => |c| enumerant(c.render.stencil.faces[0].depth_fail);
-    STENCIL_PASS_DEPTH_PASS         all                 => |c| enumerant(c.render.stencil.faces[0].pass);
-    STENCIL_BACK_FUNC               desktop | es(2, 0)  => |c| enumerant(c.render.stencil.faces[1].func);
-    STENCIL_BACK_REF                desktop | es(2, 0)  => |c| int(c.render.stencil.faces[1].reference.clamp(0, 255));
-    STENCIL_BACK_VALUE_MASK         desktop | es(2, 0)  => |c| bits(c.render.stencil.faces[1].value_mask);
-    STENCIL_BACK_WRITEMASK          desktop | es(2, 0)  => |c| bits(c.render.stencil.faces[1].write_mask);
-    STENCIL_BACK_FAIL               desktop | es(2, 0)  => |c| enumerant(c.render.stencil.faces[1].fail);
-    STENCIL_BACK_PASS_DEPTH_FAIL    desktop | es(2, 0)  => |c| enumerant(c.render.stencil.faces[1].depth_fail);
-    STENCIL_BACK_PASS_DEPTH_PASS    desktop | es(2, 0)  => |c| enumerant(c.render.stencil.faces[1].pass);
+    STENCIL_TEST_TWO_SIDE_EXT       EXT_stencil_two_side
+        => switch(|c| c.render.stencil.two_sided, |c, on| c.set_two_sided_stencil(on));
+    ACTIVE_STENCIL_FACE_EXT         EXT_stencil_two_side
+        => |c| enumerant(if c.render.stencil.back_is_active { gl::BACK } else { gl::FRONT });
+    STENCIL_FUNC                    all                 => |c| enumerant(c.render.stencil.active().func);
+    STENCIL_REF                     all                 => |c| int(c.render.stencil.active().reference.clamp(0, 255));
+    STENCIL_VALUE_MASK              all                 => |c| bits(c.render.stencil.active().value_mask);
+    STENCIL_WRITEMASK               all                 => |c| bits(c.render.stencil.active().write_mask);
+    STENCIL_FAIL                    all                 => |c| enumerant(c.render.stencil.active().fail);
+    STENCIL_PASS_DEPTH_FAIL         all                 => |c| enumerant(c.render.stencil.active().depth_fail);
+    STENCIL_PASS_DEPTH_PASS         all                 => |c| enumerant(c.render.stencil.active().pass);
+    STENCIL_BACK_FUNC               desktop | es(2, 0)  => |c| enumerant(c.render.stencil.back().func);
+    STENCIL_BACK_REF                desktop | es(2, 0)  => |c| int(c.render.stencil.back().reference.clamp(0, 255));
+    STENCIL_BACK_VALUE_MASK         desktop | es(2, 0)  => |c| bits(c.render.stencil.back().value_mask);
+    STENCIL_BACK_WRITEMASK          desktop | es(2, 0)  => |c| bits(c.render.stencil.back().write_mask);
+    STENCIL_BACK_FAIL               desktop | es(2, 0)  => |c| enumerant(c.render.stencil.back().fail);
+    STENCIL_BACK_PASS_DEPTH_FAIL    desktop | es(2, 0)  => |c| enumerant(c.render.stencil.back().depth_fail);
+    STENCIL_BACK_PASS_DEPTH_PASS    desktop | es(2, 0)  => |c| enumerant(c.render.stencil.back().pass);
 
     BLEND                           all
         => switch(|c| blend(c, 0)?.enabled, |c, on| c.set_blend(None, on)?);

@@ -11,6 +11,7 @@ pub(super) mod array;
 pub(super) mod assembly;
 pub(super) mod direct;
 pub(super) mod fixed_point;
+pub(super) mod half_float;
 pub(super) mod immediate;
 pub(super) mod list;
 pub(super) mod matrix;

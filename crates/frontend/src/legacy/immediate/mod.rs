@@ -94,8 +94,7 @@ impl Context {
         if self.legacy.lists.capturing {
             return self.legacy.lists.capture(Step::Begin(mode));
         }
-        // Every attribute that is read comes with each vertex, so no constant can be out of date.
-        self.dirty.remove(Dirty::CURRENT_ATTRIBUTES);
+        self.dismiss_current_changes();
         self.prepare_supplied(mode, Feed::Supplied)?;
         let extra = DIVERTED_SLOTS.into_iter().take(if self.is_diverted() { DIVERTED_SLOTS.len() } else { 0 });
         let immediate = &mut self.legacy.immediate;
@@ -111,7 +110,7 @@ impl Context {
         }
         let mode = self.legacy.immediate.mode.take().ok_or(invalid_operation("there was no glBegin"))?;
         self.choose_runnable();
-        self.dirty.remove(Dirty::CURRENT_ATTRIBUTES);
+        self.dismiss_current_changes();
         let mut vertices = std::mem::take(&mut self.legacy.immediate.vertices);
         let drawn = match self.legacy.immediate.past_materials.is_empty() {
             true => self.draw_vertices(mode, &mut vertices),

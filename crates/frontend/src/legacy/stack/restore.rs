@@ -29,6 +29,7 @@ fn restore_render_state(render: &mut RenderState, saved: &RenderState, has: impl
         copy!(old => raster; polygon_offset.fill, polygon_offset.line, polygon_offset.point, program_point_size);
         copy!(saved => render; blend.dither, blend.logic_op_enabled, depth.test, stencil.test);
         copy!(saved.multisample => render.multisample; enabled, alpha_to_coverage, alpha_to_one, coverage, shading);
+        render.stencil.set_two_sided(saved.stencil.two_sided);
         render.blend.targets.iter_mut().zip(&saved.blend.targets).for_each(|(to, from)| copy!(from => to; enabled));
     }
     if has(gl::LIGHTING_BIT) {
