@@ -18,11 +18,11 @@ const IMMEDIATE: &[&str] = &[
     "AttachShader", "AttribBinding", "AttribFormat", "AttribIFormat", "AttribLFormat", "BindBuffer", "BindFramebuffer",
     "BindRenderbuffer", "BindVertex", "BindingDivisor", "BufferData", "BufferStorage", "BufferSubData", "Client",
     "Compile", "Debug", "DetachShader", "EGLImage", "FeedbackBuffer", "FramebufferParameter", "FramebufferRenderbuffer",
-    "FramebufferTexture", "Indirect", "Label", "Location", "LockArrays", "NamedString", "Pointer", "RenderbufferStorage",
-    "TexBuffer", "TexStorage", "TextureBuffer", "TextureStorage", "TextureView", "UnlockArrays", "VertexArray",
-    "VertexAttribArray", "glDelete", "glEndList", "glFinish", "glFlush", "glGenerate", "glGet", "glInterleaved",
-    "glInvalidate", "glLink", "glNewList", "glPixelStore", "glPrimitiveRestartIndex", "glProgramBinary",
-    "glProgramParameteri", "glShaderBinary", "glValidate", "Multisample",
+    "FramebufferTexture", "Indirect", "Label", "Location", "LockArrays", "Multisample", "NamedString", "Pointer",
+    "RenderbufferStorage", "TexBuffer", "TexStorage", "TextureBuffer", "TextureStorage", "TextureView", "UnlockArrays",
+    "VertexArray", "VertexAttribArray", "glDelete", "glEndList", "glFinish", "glFlush", "glGenerate", "glGet",
+    "glInterleaved", "glInvalidate", "glLink", "glNewList", "glPixelStore", "glPrimitiveRestartIndex",
+    "glProgramBinary", "glProgramParameteri", "glShaderBinary", "glValidate",
 ];
 
 /// The commands, besides attributes, of which the frontend itself makes the steps of a list.

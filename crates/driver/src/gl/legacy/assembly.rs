@@ -14,7 +14,8 @@ families! {
     glProgramStringARB: (gl, target, format, length, text) =>
         gl.program_string(Bound(target), format, slice(text.cast(), length)?);
     glGetProgramivARB: (gl, target, name, out) => put(out, gl.get_assembly_program(Bound(target), name)?);
-    glGetProgramStringARB: (gl, target, name, out) => store_all(out.cast(), gl.get_program_string(Bound(target), name)?);
+    glGetProgramStringARB: (gl, target, name, out) =>
+        store_all(out.cast(), gl.get_program_string(Bound(target), name)?);
 
     glProgramEnvParameter4fARB | glProgramEnvParameter4dARB: (gl, target, index, x, y, z, w) =>
         gl.program_parameters(Environment(target), index, &[floats([x, y, z, w])]);

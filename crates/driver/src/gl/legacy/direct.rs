@@ -28,7 +28,8 @@ fn generic(gl: &mut Context, at: Place, index: u32, format: Format, stride: i32)
 }
 
 families! {
-    glEnableClientStateIndexedEXT | glEnableClientStateiEXT: (gl, name, set) => gl.indexed_client_state(name, set, true);
+    glEnableClientStateIndexedEXT | glEnableClientStateiEXT: (gl, name, set) =>
+        gl.indexed_client_state(name, set, true);
     glDisableClientStateIndexedEXT | glDisableClientStateiEXT: (gl, name, set) =>
         gl.indexed_client_state(name, set, false);
     glGetPointerIndexedvEXT | glGetPointeri_vEXT: (gl, name, set, out) =>
@@ -70,7 +71,9 @@ families! {
     glVertexArrayBindVertexBufferEXT: (gl, vao, binding, buffer, at, stride) =>
         gl.with_vertex_array(vao, |gl| gl.bind_vertex_buffer(BOUND, binding, buffer, at, stride));
     glVertexArrayVertexAttribFormatEXT: (gl, vao, index, size, kind, normalized, at) =>
-        gl.with_vertex_array(vao, |gl| gl.vertex_attrib_format(BOUND, index, Format::float(size, kind, normalized), at));
+        gl.with_vertex_array(vao, |gl| {
+            gl.vertex_attrib_format(BOUND, index, Format::float(size, kind, normalized), at)
+        });
     glVertexArrayVertexAttribIFormatEXT: (gl, vao, index, size, kind, at) =>
         gl.with_vertex_array(vao, |gl| gl.vertex_attrib_format(BOUND, index, Format::integer(size, kind), at));
     glVertexArrayVertexAttribLFormatEXT: (gl, vao, index, size, kind, at) =>

@@ -72,10 +72,12 @@ families! {
     glLightModelx: (gl, name, value) => gl.light_model(name, Fixed(&[value]));
     glLightModelxv: (gl, name, values) => gl.light_model(name, Fixed(slice(values, parameter_count(name))?));
     glMaterialx: (gl, face, name, value) => gl.material(arg(face)?, name, Fixed(&[value]));
-    glMaterialxv: (gl, face, name, values) => gl.material(arg(face)?, name, Fixed(slice(values, parameter_count(name))?));
+    glMaterialxv: (gl, face, name, values) =>
+        gl.material(arg(face)?, name, Fixed(slice(values, parameter_count(name))?));
     glGetMaterialxv: (gl, face, name, out) => put_fixed(out, gl.get_material(arg(face)?, name)?);
     glTexEnvx: (gl, target, name, value) => gl.tex_env(None, target, name, Fixed(&[value]));
-    glTexEnvxv: (gl, target, name, values) => gl.tex_env(None, target, name, Fixed(slice(values, parameter_count(name))?));
+    glTexEnvxv: (gl, target, name, values) =>
+        gl.tex_env(None, target, name, Fixed(slice(values, parameter_count(name))?));
     glGetTexEnvxv: (gl, target, name, out) => put_fixed(out, gl.get_tex_env(None, target, name)?);
     glFogx: (gl, name, value) => gl.fog(name, Fixed(&[value]));
     glFogxv: (gl, name, values) => gl.fog(name, Fixed(slice(values, parameter_count(name))?));

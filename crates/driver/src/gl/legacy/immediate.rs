@@ -35,13 +35,17 @@ families! {
     glVertexP4ui: (gl, kind, value) => gl.attribute(0, packed(4, kind, false, [value])?);
     glVertexP4uiv: (gl, kind, value) => gl.attribute(0, packed(4, kind, false, array(value)?)?);
 
-    glColor3b | glColor3ub | glColor3s | glColor3us | glColor3i | glColor3ui | glColor3f | glColor3d: (gl, red, green, blue) =>
+    glColor3b | glColor3ub | glColor3s | glColor3us | glColor3i | glColor3ui | glColor3f
+    | glColor3d: (gl, red, green, blue) =>
         gl.attribute(COLOR, normalized([red, green, blue]));
-    glColor3bv | glColor3ubv | glColor3sv | glColor3usv | glColor3iv | glColor3uiv | glColor3fv | glColor3dv: (gl, values) =>
+    glColor3bv | glColor3ubv | glColor3sv | glColor3usv | glColor3iv | glColor3uiv | glColor3fv
+    | glColor3dv: (gl, values) =>
         gl.attribute(COLOR, normalized(array::<_, 3>(values)?));
-    glColor4b | glColor4ub | glColor4s | glColor4us | glColor4i | glColor4ui | glColor4f | glColor4d: (gl, red, green, blue, alpha) =>
+    glColor4b | glColor4ub | glColor4s | glColor4us | glColor4i | glColor4ui | glColor4f
+    | glColor4d: (gl, red, green, blue, alpha) =>
         gl.attribute(COLOR, normalized([red, green, blue, alpha]));
-    glColor4bv | glColor4ubv | glColor4sv | glColor4usv | glColor4iv | glColor4uiv | glColor4fv | glColor4dv: (gl, values) =>
+    glColor4bv | glColor4ubv | glColor4sv | glColor4usv | glColor4iv | glColor4uiv | glColor4fv
+    | glColor4dv: (gl, values) =>
         gl.attribute(COLOR, normalized(array::<_, 4>(values)?));
     glColorP3ui: (gl, kind, value) => gl.attribute(COLOR, packed(3, kind, true, [value])?);
     glColorP3uiv: (gl, kind, value) => gl.attribute(COLOR, packed(3, kind, true, array(value)?)?);

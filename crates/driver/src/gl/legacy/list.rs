@@ -42,7 +42,8 @@ families! {
     glPushClientAttrib: (gl, mask) => gl.push_client_attrib(mask);
     glPopClientAttrib: (gl) => gl.pop_client_attrib();
     glClientAttribDefaultEXT: (gl, mask) => gl.client_attrib_default(mask);
-    glPushClientAttribDefaultEXT: (gl, mask) => gl.push_client_attrib(mask).and_then(|()| gl.client_attrib_default(mask));
+    glPushClientAttribDefaultEXT: (gl, mask) =>
+        gl.push_client_attrib(mask).and_then(|()| gl.client_attrib_default(mask));
 
     glMap1f | glMap1d: (gl, target, u1, u2, stride, order, points) =>
         map(gl, target, &[axis([u1, u2], stride, order)?], points);

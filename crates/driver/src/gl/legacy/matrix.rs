@@ -47,6 +47,7 @@ families! {
     glMatrixFrustumEXT: (gl, mode, left, right, bottom, top, near, far) =>
         gl.change_matrix(Named(mode), Frustum([left, right, bottom, top, near, far]));
 
-    glClipPlane | glClipPlanef | glClipPlanefOES: (gl, plane, equation) => gl.clip_plane(plane, floats(array(equation)?));
+    glClipPlane | glClipPlanef | glClipPlanefOES: (gl, plane, equation) =>
+        gl.clip_plane(plane, floats(array(equation)?));
     glGetClipPlane | glGetClipPlanef | glGetClipPlanefOES: (gl, plane, out) => put(out, gl.get_clip_plane(plane)?);
 }

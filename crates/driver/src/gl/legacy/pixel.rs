@@ -54,5 +54,6 @@ families! {
     glGetnHistogram | glGetnHistogramARB | glGetnMinmax
     | glGetnMinmaxARB: (_gl, _target, _reset, _format, _ty, _room, _out) => NO_IMAGING;
     glGetnSeparableFilter
-    | glGetnSeparableFilterARB: (_gl, _target, _format, _ty, _row_room, _row, _column_room, _column, _span) => NO_IMAGING;
+    | glGetnSeparableFilterARB: (_gl, _target, _format, _ty, _row_room, _row, _column_room, _column, _span) =>
+        NO_IMAGING;
 }

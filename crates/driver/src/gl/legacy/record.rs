@@ -101,9 +101,9 @@ pub(in crate::gl) unsafe fn divert(context: &mut Context, command: Command, body
         Listing::Refused => Err(invalid_operation("the command cannot be in a display list")),
         Listing::Captured => context.add_to_list(command, run),
         Listing::Recorded(_) if names_proxy(command, words) => run(context),
-        // SAFETY: the caller's contract.
-        Listing::Recorded(pointers) => {
-            context.add_to_list(command, |context| unsafe { keep(context, command, body, words, pointers) })
-        }
+        Listing::Recorded(pointers) => context.add_to_list(command, |context| {
+            // SAFETY: the caller's contract.
+            unsafe { keep(context, command, body, words, pointers) }
+        }),
     }
 }

@@ -8,10 +8,11 @@ use crate::*;
 
 /// The names of a resource: its use, its native use, and then the limits of both.
 type Names = [u32; 4];
+type Count = fn(&AssemblyUsage) -> u32;
 
 /// Native resources are counted as the others are.
 #[rustfmt::skip]
-const RESOURCES: [(Names, fn(&AssemblyUsage) -> u32); 8] = {
+const RESOURCES: [(Names, Count); 8] = {
     use gl::*;
     [
         ([PROGRAM_INSTRUCTIONS_ARB, PROGRAM_NATIVE_INSTRUCTIONS_ARB,

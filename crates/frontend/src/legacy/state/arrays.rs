@@ -88,6 +88,8 @@ state_table! {
     TEXTURE_COORD_ARRAY_BUFFER_BINDING[i] EXT_direct_state_access
         => |c| c.with_client_texture(i, |c| Ok(property(c, TexCoord, Buffer)))?;
 
-    ARRAY_ELEMENT_LOCK_FIRST_EXT        EXT_compiled_vertex_array => |c| int(c.legacy.locked_arrays.unwrap_or_default()[0]);
-    ARRAY_ELEMENT_LOCK_COUNT_EXT        EXT_compiled_vertex_array => |c| int(c.legacy.locked_arrays.unwrap_or_default()[1]);
+    ARRAY_ELEMENT_LOCK_FIRST_EXT        EXT_compiled_vertex_array
+        => |c| int(c.legacy.locked_arrays.unwrap_or_default()[0]);
+    ARRAY_ELEMENT_LOCK_COUNT_EXT        EXT_compiled_vertex_array
+        => |c| int(c.legacy.locked_arrays.unwrap_or_default()[1]);
 }
