@@ -2,6 +2,7 @@
 
 mod compile;
 mod device;
+mod env;
 mod info;
 mod maps;
 mod run;
@@ -24,6 +25,7 @@ Usage:
       --check-maps     Report mistakes with mapped buffers, and fail if there are any (GALENA_CHECK_MAPS=1)
       --check-maps-json FILE   The same, and also write them to FILE (GALENA_CHECK_MAPS_JSON)
       --stats          End with counts of draws, submits, broken render passes, compiles and waits (GALENA_STATS=1)
+  galena env                                       Print shell commands that select Galena for a whole session
   galena info [--json] [--state]                   List the Vulkan devices and the GL versions that each gets
       --state          Also list every glGet value of a fresh context
   galena maps [--json] [--device NAME]             Try every way to map a buffer, and report what happened
@@ -72,6 +74,7 @@ fn dispatch(mut arguments: Parser) -> Result {
     match arguments.next()? {
         Some(Arg::Value(command)) => match command.to_str() {
             Some("run") => run::main(arguments),
+            Some("env") => env::main(arguments),
             Some("info") => info::main(arguments),
             Some("maps") => maps::main(arguments),
             Some("compile") => compile::main(arguments),

@@ -7,7 +7,7 @@ use std::process::Command;
 
 use lexopt::{Arg, Parser};
 
-use crate::vendor::{self, Vendor};
+use crate::vendor::Vendor;
 use crate::{Failure, Result, USAGE};
 
 pub fn main(mut arguments: Parser) -> Result {
@@ -47,14 +47,7 @@ pub fn main(mut arguments: Parser) -> Result {
 }
 
 fn select(command: &mut Command, vendor: &Vendor) {
-    let mut library_path = vendor.folder().as_os_str().to_owned();
-    if let Some(own) = std::env::var_os("LD_LIBRARY_PATH").filter(|path| !path.is_empty()) {
-        library_path.extend([":".as_ref(), own.as_os_str()]);
-    }
-    command
-        .env("LD_LIBRARY_PATH", library_path)
-        .env("__GLX_VENDOR_LIBRARY_NAME", vendor::NAME)
-        .env("__EGL_VENDOR_LIBRARY_FILENAMES", vendor.egl_manifest());
+    command.envs(vendor.variables());
     // These choose a vendor for one screen, and would outrank ours.
     for (name, _) in std::env::vars_os() {
         if name.as_encoded_bytes().starts_with(b"__GLX_FORCE_VENDOR_LIBRARY_") {

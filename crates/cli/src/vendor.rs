@@ -2,7 +2,9 @@
 //!
 //! libGLX looks on the library path for a file with a fixed name, and libEGL reads a manifest. Both are kept in a
 //! small folder of the user's, one for each copy of the driver, so that the driver's own folder can be read-only.
+//! A command that was installed without its driver unpacks the one that it carries into that folder.
 
+use std::ffi::{CString, OsString};
 use std::fs::{self, DirBuilder};
 use std::hash::BuildHasher;
 use std::io;
@@ -11,10 +13,15 @@ use std::path::{Path, PathBuf};
 
 use crate::{Failure, Result};
 
-pub const NAME: &str = "galena";
+const NAME: &str = "galena";
 const DRIVER: &str = "libgalena.so";
 const GLX_LIBRARY: &str = "libGLX_galena.so.0";
 const EGL_MANIFEST: &str = "galena.json";
+
+enum Driver {
+    Installed(PathBuf),
+    Carried(&'static [u8]),
+}
 
 pub struct Vendor {
     folder: PathBuf,
@@ -22,8 +29,9 @@ pub struct Vendor {
 
 impl Vendor {
     pub fn prepare() -> Result<Self> {
-        let driver = find_driver()?;
-        let key = format!("{:016x}", rustc_hash::FxBuildHasher.hash_one(&driver));
+        let command = std::env::current_exe().map_err(|error| Failure::new(format_args!("cannot find itself: {error}")))?;
+        let driver = find_driver(&command)?;
+        let key = format!("{:016x}", rustc_hash::FxBuildHasher.hash_one(&command));
         let mut problems = String::new();
         for home in homes() {
             let vendor = Self { folder: home.join(&key) };
@@ -35,16 +43,25 @@ impl Vendor {
         Err(Failure::new(format_args!("there is nowhere to put the files that select the driver:{problems}")))
     }
 
-    pub fn folder(&self) -> &Path {
-        &self.folder
+    /// The environment that points libglvnd at Galena and at nothing else.
+    pub fn variables(&self) -> [(&'static str, OsString); 3] {
+        let mut library_path = self.folder.as_os_str().to_owned();
+        if let Some(own) = std::env::var_os("LD_LIBRARY_PATH").filter(|path| !path.is_empty()) {
+            library_path.extend([":".as_ref(), own.as_os_str()]);
+        }
+        [
+            ("LD_LIBRARY_PATH", library_path),
+            ("__GLX_VENDOR_LIBRARY_NAME", NAME.into()),
+            ("__EGL_VENDOR_LIBRARY_FILENAMES", self.egl_manifest().into()),
+        ]
     }
 
-    pub fn egl_manifest(&self) -> PathBuf {
+    fn egl_manifest(&self) -> PathBuf {
         self.folder.join(EGL_MANIFEST)
     }
 
     /// Writes whatever is missing or stale. Each file appears whole, since several runs may start at once.
-    fn fill(&self, home: &Path, driver: &Path) -> io::Result<()> {
+    fn fill(&self, home: &Path, driver: &Driver) -> io::Result<()> {
         let link = self.folder.join(GLX_LIBRARY);
         let link_text = link.to_str().filter(|text| !text.contains([':', ';', '$']));
         let link_text = link_text.ok_or_else(|| io::Error::other("such a name cannot go on a library path"))?;
@@ -57,9 +74,19 @@ impl Vendor {
         fs::create_dir_all(&self.folder)?;
 
         let draft = self.folder.join(format!("draft-{}", std::process::id()));
-        if !fs::read_link(&link).is_ok_and(|target| target == driver) {
-            symlink(driver, &draft)?;
-            fs::rename(&draft, &link)?;
+        // A run that was killed may have left one.
+        let _ = fs::remove_file(&draft);
+        match driver {
+            Driver::Installed(path) if !fs::read_link(&link).is_ok_and(|target| target == *path) => {
+                symlink(path, &draft)?;
+                fs::rename(&draft, &link)?;
+            }
+            Driver::Carried(_) if forbids_running_code(home)? => return Err(io::Error::other("it is mounted noexec")),
+            Driver::Carried(bytes) if !fs::read(&link).is_ok_and(|found| found == *bytes) => {
+                fs::write(&draft, bytes)?;
+                fs::rename(&draft, &link)?;
+            }
+            _ => {}
         }
         let manifest = serde_json::json!({ "file_format_version": "1.0.0", "ICD": { "library_path": link_text } });
         let manifest = manifest.to_string();
@@ -84,12 +111,32 @@ fn homes() -> impl Iterator<Item = PathBuf> {
     cache.map(|cache| cache.join("galena/vendor")).into_iter().chain([temporary])
 }
 
-fn find_driver() -> Result<PathBuf> {
-    let command = std::env::current_exe().map_err(|error| Failure::new(format_args!("cannot find itself: {error}")))?;
+fn forbids_running_code(folder: &Path) -> io::Result<bool> {
+    let path = CString::new(folder.as_os_str().as_encoded_bytes())?;
+    let mut facts = std::mem::MaybeUninit::uninit();
+    // SAFETY: the path ends in a NUL, and the facts are read only if the call has filled them in.
+    Ok(unsafe { libc::statvfs(path.as_ptr(), facts.as_mut_ptr()) == 0 && facts.assume_init().f_flag & libc::ST_NOEXEC != 0 })
+}
+
+fn carried_driver() -> &'static [u8] {
+    unsafe extern "C" {
+        static GALENA_DRIVER_START: [u8; 0];
+        static GALENA_DRIVER_END: [u8; 0];
+    }
+    let (start, end) = (&raw const GALENA_DRIVER_START, &raw const GALENA_DRIVER_END);
+    // SAFETY: `build.rs` puts the two labels around constant bytes.
+    unsafe { std::slice::from_raw_parts(start.cast(), end.addr() - start.addr()) }
+}
+
+fn find_driver(command: &Path) -> Result<Driver> {
     let folder = command.parent().unwrap_or(Path::new("/"));
     let places = [folder.join(DRIVER), folder.join("../lib/galena").join(DRIVER)];
-    places.iter().find_map(|place| place.canonicalize().ok()).ok_or_else(|| {
-        let [beside, installed] = places.each_ref().map(|place| place.display());
-        Failure::new(format_args!("the driver is neither at {beside} nor at {installed}; `cargo build` makes it"))
-    })
+    match (places.iter().find_map(|place| place.canonicalize().ok()), carried_driver()) {
+        (Some(path), _) => Ok(Driver::Installed(path)),
+        (None, []) => {
+            let [beside, installed] = places.each_ref().map(|place| place.display());
+            Err(Failure::new(format_args!("the driver is neither at {beside} nor at {installed}; `cargo build` makes it")))
+        }
+        (None, bytes) => Ok(Driver::Carried(bytes)),
+    }
 }

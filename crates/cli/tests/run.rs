@@ -75,9 +75,25 @@ fn passes_arguments_and_status_through() {
 }
 
 #[test]
-fn does_not_run_the_program_without_the_driver() {
-    let installation = Installation::new("no-driver", None);
-    let output = installation.galena(&["run", "--", "echo", "ran"]).output().unwrap();
-    assert_eq!((output.status.code(), &output.stdout[..]), (Some(1), &b""[..]));
-    assert!(String::from_utf8_lossy(&output.stderr).contains("libgalena.so"));
+fn alone_it_unpacks_the_driver_that_it_carries_and_repairs_the_copy() {
+    let installation = Installation::new("alone", None);
+    let built = fs::read(Path::new(env!("CARGO_BIN_EXE_galena")).with_file_name("libgalena.so")).unwrap();
+    for _ in 0..2 {
+        let output = installation.galena(&["run", "env"]).env_remove("LD_LIBRARY_PATH").output().unwrap();
+        let library = Path::new(&variable(&output, "LD_LIBRARY_PATH").unwrap()).join("libGLX_galena.so.0");
+        assert!(library.canonicalize().unwrap().starts_with(&installation.0));
+        assert!(fs::read(&library).unwrap() == built);
+        fs::write(library, "damaged").unwrap();
+    }
+}
+
+#[test]
+fn env_gives_a_shell_what_run_gives_a_program() {
+    let installation = Installation::new("it's a shell", Some("bin/libgalena.so"));
+    let script = String::from_utf8(installation.galena(&["env"]).output().unwrap().stdout).unwrap();
+    let shell = Command::new("sh").args(["-c", &(script + "env")]).output().unwrap();
+    let program = installation.galena(&["run", "env"]).output().unwrap();
+    for name in ["LD_LIBRARY_PATH", "__GLX_VENDOR_LIBRARY_NAME", "__EGL_VENDOR_LIBRARY_FILENAMES"] {
+        assert_eq!(variable(&shell, name).unwrap(), variable(&program, name).unwrap());
+    }
 }

@@ -2,6 +2,7 @@
 
 mod bench;
 mod demo;
+mod package;
 mod piglit;
 mod setup;
 mod shell;
@@ -15,6 +16,7 @@ Usage: cargo xtask COMMAND
 
   demo                    Build Galena and run a GL program on it. With no display, write a PNG
   test                    Check format and lints, and run every test
+  package                 Build a .deb and a tarball in target/dist
   piglit [--bless] [TEXT] Run the piglit sample, or every headless test whose name contains TEXT.
                           --bless rewrites the list of expected failures
   bench [--rounds N] [--case PREFIX] [--trace FILE]
@@ -27,6 +29,7 @@ fn main() -> Result<()> {
     let arguments: Vec<_> = std::env::args().skip(1).collect();
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["demo"] => demo::run(),
+        ["package"] => package::run(),
         ["test"] => test::run(),
         ["bench", ref options @ ..] => bench::run(options),
         ["piglit", ref options @ ..] => piglit::run(options),

@@ -22,7 +22,13 @@ pub const TO_TEST: &[Need] = &[
     ("the Khronos validation layer", &["vulkan-validationlayers"]),
     ("SPIRV-Tools", &["spirv-tools"]),
     ("piglit", &["piglit"]),
+    ("Weston, a Wayland compositor", &["weston", "wayland-protocols"]),
+    ("a C compiler", &["gcc", "libc6-dev", "pkg-config"]),
+    ("window libraries and GL loaders", &["libglfw3-dev", "libsdl2-dev", "libglew-dev", "libepoxy-dev"]),
+    ("the window systems' headers", &["libx11-dev", "libxcb1-dev", "libwayland-dev", "libegl-dev", "libgl-dev"]),
 ];
+
+pub const TO_PACKAGE: &[Need] = &[("strip", &["binutils"])];
 
 fn is_installed(package: &str) -> bool {
     let status = Command::new("dpkg-query").args(["--show", "--showformat=${db:Status-Status}\n", package]).output();
