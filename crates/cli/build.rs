@@ -16,11 +16,14 @@ fn main() -> io::Result<()> {
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
     let contents = match driver(&out) {
         Some(path) => {
-            let escaped: String = path.as_os_str().as_encoded_bytes().iter().map(|byte| format!("\\{byte:03o}")).collect();
+            let escaped: String =
+                path.as_os_str().as_encoded_bytes().iter().map(|byte| format!("\\{byte:03o}")).collect();
             format!(".incbin \"{escaped}\"")
         }
         None => {
-            println!("cargo::warning=the driver cannot be found in this cargo's build folder: keep libgalena.so beside galena");
+            println!(
+                "cargo::warning=the driver cannot be found in this cargo's build folder: keep libgalena.so beside galena"
+            );
             String::new()
         }
     };

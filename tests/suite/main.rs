@@ -12,3 +12,4 @@ mod pixel;
 mod query;
 mod shader;
 mod texture;
+mod window;

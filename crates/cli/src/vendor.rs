@@ -29,7 +29,8 @@ pub struct Vendor {
 
 impl Vendor {
     pub fn prepare() -> Result<Self> {
-        let command = std::env::current_exe().map_err(|error| Failure::new(format_args!("cannot find itself: {error}")))?;
+        let command =
+            std::env::current_exe().map_err(|error| Failure::new(format_args!("cannot find itself: {error}")))?;
         let driver = find_driver(&command)?;
         let key = format!("{:016x}", rustc_hash::FxBuildHasher.hash_one(&command));
         let mut problems = String::new();
@@ -115,7 +116,9 @@ fn forbids_running_code(folder: &Path) -> io::Result<bool> {
     let path = CString::new(folder.as_os_str().as_encoded_bytes())?;
     let mut facts = std::mem::MaybeUninit::uninit();
     // SAFETY: the path ends in a NUL, and the facts are read only if the call has filled them in.
-    Ok(unsafe { libc::statvfs(path.as_ptr(), facts.as_mut_ptr()) == 0 && facts.assume_init().f_flag & libc::ST_NOEXEC != 0 })
+    Ok(unsafe {
+        libc::statvfs(path.as_ptr(), facts.as_mut_ptr()) == 0 && facts.assume_init().f_flag & libc::ST_NOEXEC != 0
+    })
 }
 
 fn carried_driver() -> &'static [u8] {
@@ -135,7 +138,9 @@ fn find_driver(command: &Path) -> Result<Driver> {
         (Some(path), _) => Ok(Driver::Installed(path)),
         (None, []) => {
             let [beside, installed] = places.each_ref().map(|place| place.display());
-            Err(Failure::new(format_args!("the driver is neither at {beside} nor at {installed}; `cargo build` makes it")))
+            Err(Failure::new(format_args!(
+                "the driver is neither at {beside} nor at {installed}; `cargo build` makes it"
+            )))
         }
         (None, bytes) => Ok(Driver::Carried(bytes)),
     }

@@ -221,8 +221,7 @@ impl Surface {
             context::with_current(|gl| gl.flush());
             return true;
         }
-        // The frame just drawn keeps its size, and the swap gives the next one the new size.
-        self.refresh_size();
+        // A context that draws to the surface looks at the window's size when its next frame begins.
         match context::with_surface(self, |gl| gl.swap(&self.drawable)) {
             Some(image) => self.output.show(&image, self.swap_interval()),
             None => process::is_exiting(),

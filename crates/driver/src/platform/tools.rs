@@ -1,18 +1,32 @@
 //! The tools that a user can turn on: the checker of mapped buffers, and statistics.
 
-use std::sync::Arc;
+use std::fs::File;
+use std::io::Write;
+use std::os::fd::AsFd;
+use std::sync::{Arc, LazyLock};
 
 use galena_frontend::GlResult;
 use galena_frontend::backend::Backend;
 use galena_translate::Device;
 
 use super::gpu::Gpu;
-use super::process::{report, switch};
+use super::process::switch;
 
 const CHECK_MAPS: &str = "GALENA_CHECK_MAPS";
 const STATS: &str = "GALENA_STATS";
 
+/// A copy of standard error, which some programs close before they exit.
+static OUTPUT: LazyLock<Option<File>> =
+    LazyLock::new(|| std::io::stderr().as_fd().try_clone_to_owned().ok().map(File::from));
+
+fn report(message: impl std::fmt::Display) {
+    let _ = OUTPUT.as_ref().map(|mut output| output.write_all(format!("galena: {message}\n").as_bytes()));
+}
+
 pub fn create_backend(device: &Arc<Device>) -> GlResult<Box<dyn Backend>> {
+    if switch(STATS) || switch(CHECK_MAPS) {
+        LazyLock::force(&OUTPUT);
+    }
     if switch(STATS) {
         device.stats();
     }

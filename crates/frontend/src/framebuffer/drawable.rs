@@ -73,7 +73,7 @@ impl DrawableConfig {
 pub trait Presenter: Send + Sync {
     /// Shows the front buffer, after drawing to it has been flushed.
     fn present(&self, image: &SharedImage);
-    /// The window's size now. `glViewport` asks when its rectangle differs from the drawable's size.
+    /// The window's size now. Asked when a frame begins, and when a viewport differs from the drawable's size.
     fn size(&self) -> Option<[u32; 2]>;
 }
 
@@ -114,7 +114,7 @@ impl Drawable {
         buffers.pending.unwrap_or(buffers.size)
     }
 
-    /// Takes effect in a context at its next `bind_drawables`, swap or `glViewport`.
+    /// Takes effect in a context at its next `bind_drawables`, frame or `glViewport`.
     pub fn resize(&self, size: [u32; 2]) {
         let mut buffers = self.buffers.lock();
         buffers.pending = (buffers.size != size).then_some(size);

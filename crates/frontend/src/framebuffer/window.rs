@@ -77,9 +77,21 @@ pub(super) struct Windows {
     started: bool,
     /// Whether the front buffer may have been drawn to since it was last shown.
     front_changed: bool,
+    /// Whether anything has been drawn since the last frame was shown.
+    frame_begun: bool,
 }
 
 impl Windows {
+    /// A frame has the size that the window has when drawing begins. Wayland holds programs to that.
+    fn follow_size(&self) {
+        if let Some(Window { drawable, .. }) = self.draw.as_ref().filter(|_| !self.frame_begun) {
+            if let Some(size) = drawable.presenter.as_ref().and_then(|presenter| presenter.size()) {
+                drawable.resize(size);
+            }
+            drawable.apply_resize();
+        }
+    }
+
     fn of(&mut self, role: Role) -> Option<&mut Window> {
         self.read.as_mut().filter(|_| role == Role::Read).or(self.draw.as_mut())
     }
@@ -123,6 +135,9 @@ impl Context {
 
     pub(super) fn window_framebuffer(&mut self, role: Role) -> Status {
         let &Framebuffer { draw_buffers, read_buffer, .. } = self.framebuffers.get(0);
+        if role == Role::Draw {
+            self.framebuffers.windows.follow_size();
+        }
         let Some(window) = self.framebuffers.windows.of(role) else { return Ok(Err(Incomplete::Undefined)) };
         let (shared, config, [front, back]) =
             (&mut *self.shared, window.drawable.config, window.drawable.color_slots());
@@ -160,6 +175,7 @@ impl Context {
         if self.framebuffers.draw == 0 {
             let front = self.framebuffers.get(0).draw_buffers.iter().any(|buffer| buffer.has_front());
             self.framebuffers.windows.front_changed |= front || !self.has_back_buffer();
+            self.framebuffers.windows.frame_begun = true;
         }
     }
 
@@ -175,6 +191,7 @@ impl Context {
         }
         self.shared.backend.flush(reason)?;
         self.framebuffers.windows.front_changed = false;
+        self.framebuffers.windows.frame_begun = false;
         self.dirty |= Dirty::FRAMEBUFFER;
         Ok(self.shared.backend.export_image(image.storage.handle()))
     }

@@ -1,0 +1,95 @@
+//! Contexts and windows. The C programs of `tests/programs/` run under `galena run`, each on a server of its own.
+
+mod cache;
+mod server;
+
+use std::path::Path;
+use std::process::Command;
+
+use galena_tests::{Machine, built, checked_output, on_other_driver};
+use server::Server;
+use tempfile::TempDir;
+
+struct Program(TempDir);
+
+impl Program {
+    /// `packages` are pkg-config's.
+    fn build(name: &str, packages: &str) -> Self {
+        let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
+        let tool = |command: &mut Command| {
+            let output = command.current_dir(folder.path()).output().expect("`cargo xtask test` installs the tools");
+            assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
+            String::from_utf8(output.stdout).unwrap()
+        };
+        if packages.contains("wayland") {
+            let protocols = tool(Command::new("pkg-config").args(["--variable=pkgdatadir", "wayland-protocols"]));
+            let shell = format!("{}/stable/xdg-shell/xdg-shell.xml", protocols.trim());
+            tool(Command::new("wayland-scanner").args(["client-header", &shell, "xdg-shell.h"]));
+            tool(Command::new("wayland-scanner").args(["private-code", &shell, "xdg-shell.c"]));
+        }
+        let flags = tool(Command::new("pkg-config").args(["--cflags", "--libs"]).args(packages.split(' ')));
+        let source = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("programs/{name}.c"));
+        tool(Command::new("cc").arg(source).args(["-I.", "-pthread", "-o", "program"]).args(flags.split_whitespace()));
+        Self(folder)
+    }
+
+    /// Returns what it printed.
+    fn run(&self, machine: &Machine, argument: &str) -> String {
+        let mut command = Command::new(if on_other_driver() { "env".into() } else { built("galena") });
+        if !on_other_driver() {
+            command.arg("run");
+        }
+        // Nothing may reach the desktop of whoever runs the tests.
+        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env("DBUS_SESSION_BUS_ADDRESS", "disabled:");
+        checked_output(machine, command.arg(self.0.path().join("program")).arg(argument))
+    }
+}
+
+/// A module for each program, with a test for each of its cases.
+macro_rules! programs {
+    ($($program:ident, $packages:literal { $($case:ident: $server:ident,)+ })+) => {$(
+        mod $program {$(
+            #[test]
+            fn $case() {
+                let server = super::Server::$server();
+                super::Program::build(stringify!($program), $packages).run(&server.machine, stringify!($case));
+            }
+        )+}
+    )+};
+}
+
+programs! {
+    glx, "gl x11" {
+        requests: xvfb,
+        resize: xvfb,
+        intervals: xvfb,
+        front_reading: xvfb,
+        front_drawing: xvfb,
+        single_buffer: xvfb,
+        multisampled_srgb: xvfb,
+        offscreen: xvfb,
+        several_windows: xvfb,
+        threads: xvfb,
+    }
+    egl_x11, "egl gl x11 xcb" {
+        resize_on_xlib: xvfb,
+        resize_on_xcb: xvfb,
+        srgb: xvfb,
+        buffer_age: xvfb,
+        addresses: xvfb,
+        lost_window: xvfb,
+    }
+    wayland, "egl gl wayland-client wayland-egl" {
+        hidden: weston,
+        resize: weston,
+        maximize: weston,
+    }
+    glfw, "glfw3 glew" {
+        on_glx: xvfb,
+        on_egl: xvfb,
+    }
+    sdl, "sdl2 epoxy" {
+        on_glx: xvfb,
+        on_egl: xvfb,
+    }
+}
