@@ -20,9 +20,9 @@ const IMMEDIATE: &[&str] = &[
     "Compile", "Debug", "DetachShader", "EGLImage", "FeedbackBuffer", "FramebufferParameter", "FramebufferRenderbuffer",
     "FramebufferTexture", "Indirect", "Label", "Location", "LockArrays", "Multisample", "NamedString", "Pointer",
     "RenderbufferStorage", "TexBuffer", "TexStorage", "TextureBuffer", "TextureStorage", "TextureView", "UnlockArrays",
-    "VertexArray", "VertexAttribArray", "glDelete", "glEndList", "glFinish", "glFlush", "glGenerate", "glGet",
-    "glInterleaved", "glInvalidate", "glLink", "glNewList", "glPixelStore", "glPrimitiveRestartIndex",
-    "glProgramBinary", "glProgramParameteri", "glShaderBinary", "glValidate",
+    "VertexArray", "VertexAttribArray", "glBindProgramPipeline", "glDelete", "glEndList", "glFinish", "glFlush",
+    "glGenerate", "glGet", "glInterleaved", "glInvalidate", "glLink", "glNewList", "glPixelStore",
+    "glPrimitiveRestartIndex", "glProgramBinary", "glProgramParameteri", "glShaderBinary", "glValidate",
 ];
 
 /// The commands, besides attributes, of which the frontend itself makes the steps of a list.

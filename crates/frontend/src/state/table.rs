@@ -65,7 +65,7 @@ state_table! {
     CLIP_DISTANCE7                  desktop | es1 | EXT_clip_cull_distance
         => switch(|c| c.clips(7), |c, on| c.set_clips(7, on)?);
     PROVOKING_VERTEX                ARB_provoking_vertex => |c| enumerant(c.render.raster.provoking_vertex);
-    QUADS_FOLLOW_PROVOKING_VERTEX_CONVENTION ARB_provoking_vertex => |_c| boolean(true);
+    QUADS_FOLLOW_PROVOKING_VERTEX_CONVENTION compat(3, 2) => |_c| boolean(true);
     CULL_FACE                       all                 => switch(render.raster.cull, RASTER);
     CULL_FACE_MODE                  all                 => |c| enumerant(c.render.raster.cull_faces);
     FRONT_FACE                      all                 => |c| enumerant(c.render.raster.front_face);

@@ -64,8 +64,8 @@ impl Immediate {
     /// Comes before the change.
     pub(super) fn note_material_change(&mut self, index: usize, materials: &Materials) {
         let count = self.vertices.len();
-        if self.is_inside() && count > 0 {
-            self.varying_materials.0 |= 1 << index;
+        if self.is_inside() {
+            self.varying_materials.0 |= u16::from(count > 0) << index;
             if self.past_materials.last().is_none_or(|&(last, _)| last < count) {
                 self.past_materials.push((count, *materials));
             }
@@ -126,10 +126,14 @@ impl Context {
         let immediate = &mut self.legacy.immediate;
         let (varying, mut history) =
             (std::mem::take(&mut immediate.varying_materials), std::mem::take(&mut immediate.past_materials));
-        history.push((vertices.len(), self.legacy.lighting.materials));
-        if !self.legacy.stages.is_fixed_vertex() || !self.legacy.lighting.enabled || self.is_diverted() {
-            return self.draw_by_material(mode, vertices, &history);
+        let latest = self.legacy.lighting.materials;
+        if !self.legacy.stages.is_fixed_vertex() {
+            // Shaders see a change only after `glEnd`.
+            self.set_legacy(|state| &mut state.lighting.materials, history[0].1, Dirty::STATE_UNIFORMS)?;
+            let drawn = self.draw_vertices(mode, vertices);
+            return self.set_legacy(|state| &mut state.lighting.materials, latest, Dirty::STATE_UNIFORMS).and(drawn);
         }
+        history.push((vertices.len(), latest));
         for index in varying.indices() {
             let value = |vertex| -> Vec4 { history[history.partition_point(|&(end, _)| end <= vertex)].1[index] };
             vertices.add_column(Column::of(MaterialSet::slot(index)), |vertex| value(vertex).to_array());
@@ -137,23 +141,6 @@ impl Context {
         self.set_legacy(|state| &mut state.stages.varying_materials, varying, Dirty::VARIANT)?;
         let drawn = self.draw_vertices(mode, vertices);
         self.set_legacy(|state| &mut state.stages.varying_materials, MaterialSet(0), Dirty::VARIANT).and(drawn)
-    }
-
-    /// Where materials can only be uniforms, each primitive gets those of its last vertex. A strip is one primitive.
-    fn draw_by_material(&mut self, mode: Mode, vertices: &Vertices, history: &[(usize, Materials)]) -> GlResult {
-        let size = match mode {
-            Mode::Points => 1,
-            Mode::Lines => 2,
-            Mode::Triangles => 3,
-            Mode::Quads => 4,
-            _ => vertices.len(),
-        };
-        let mut start = 0;
-        each_despite_errors(history.iter().map(|&(count, materials)| {
-            self.set_legacy(|state| &mut state.lighting.materials, materials, Dirty::STATE_UNIFORMS)?;
-            let end = count - count % size;
-            self.draw_vertices(mode, &mut vertices.part(std::mem::replace(&mut start, end)..end))
-        }))
     }
 
     /// `glPrimitiveRestartNV`.

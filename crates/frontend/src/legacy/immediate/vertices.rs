@@ -66,11 +66,6 @@ impl Vertices {
         &self.cells[index * self.columns.len()..][..self.columns.len()]
     }
 
-    pub fn part(&self, rows: std::ops::Range<usize>) -> Self {
-        let cells = rows.flat_map(|row| self.row(row)).copied().collect();
-        Self { columns: self.columns.clone(), cells, indices: Default::default() }
-    }
-
     pub fn position_of(&self, slot: u8) -> Option<usize> {
         self.columns.iter().position(|&column| column == Column::of(slot))
     }
