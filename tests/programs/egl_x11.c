@@ -58,6 +58,9 @@ static void addresses(void) {
     clear(GL_COLOR, 0, (float[]){0, 1, 0, 1});
     CHECK(pixel(0, 0) == GREEN);
     CHECK((eglGetProcAddress("glClear") && eglGetProcAddress("eglSwapBuffers")));
+    /* Loaders ask EGL for GLX's functions too, and take a null result to mean that GLX is not in use. */
+    void *(*unknown)(void) = (void *)eglGetProcAddress("glXGetCurrentDisplay");
+    CHECK(!unknown || !unknown());
 }
 
 static void lost_window(void) {

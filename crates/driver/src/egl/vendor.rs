@@ -84,7 +84,7 @@ extern "C" fn vendor_string(name: i32) -> *const c_char {
 extern "C" fn proc_address(name: FunctionName) -> Function {
     let name = name.get();
     if !name.to_bytes().starts_with(b"egl") {
-        return crate::gl::proc_address(name).unwrap_or(ptr::null());
+        return crate::gl::dispatch_entry(name);
     }
     let function = find_function! { name;
         config: eglChooseConfig eglGetConfigAttrib eglGetConfigs;

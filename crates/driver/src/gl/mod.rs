@@ -87,6 +87,15 @@ pub fn proc_address(name: &CStr) -> Option<*const c_void> {
     BY_COMMAND[command as usize].map(|implementation| implementation.1)
 }
 
+/// What libglvnd should put behind its stub for a name. It has one for any name that begins with `gl`, `glX` too,
+/// and its own filler would leave whatever was in the result register.
+pub fn dispatch_entry(name: &CStr) -> *const c_void {
+    extern "C" fn unknown_command() -> usize {
+        0
+    }
+    proc_address(name).unwrap_or(unknown_command as *const c_void)
+}
+
 #[cfg(test)]
 mod tests {
     use std::ffi::CString;

@@ -61,7 +61,7 @@ extern "C" fn is_screen_supported(_: Option<Display>, _screen: c_int) -> Bool {
 extern "C" fn proc_address(name: FunctionName) -> Function {
     let name = name.get();
     if !name.to_bytes().starts_with(b"glX") {
-        return crate::gl::proc_address(name).unwrap_or(ptr::null());
+        return crate::gl::dispatch_entry(name);
     }
     let function = find_function! { name;
         choose: glXChooseFBConfig glXChooseVisual glXGetFBConfigs;
