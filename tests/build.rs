@@ -1,5 +1,7 @@
 //! Generates the GL bindings that the tests call.
 
+mod commands;
+
 use gl_generator::{Api, Fallbacks, GlobalGenerator, Profile, Registry};
 
 /// Those whose commands or constants some test uses.
@@ -20,6 +22,7 @@ fn main() {
     let mut bindings = Vec::new();
     let registry = Registry::new(Api::Gl, (4, 6), Profile::Compatibility, Fallbacks::None, EXTENSIONS);
     registry.write_bindings(GlobalGenerator, &mut bindings).expect("writing to memory succeeds");
-    std::fs::write(path, bindings).expect("OUT_DIR is writable");
+    std::fs::write(&path, bindings).expect("OUT_DIR is writable");
+    std::fs::write(path.with_file_name("commands.rs"), commands::table(EXTENSIONS)).expect("OUT_DIR is writable");
     println!("cargo::rerun-if-changed=build.rs");
 }

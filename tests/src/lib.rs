@@ -16,6 +16,8 @@
 mod context;
 mod objects;
 mod process;
+#[allow(unused_variables, clippy::missing_transmute_annotations)]
+pub mod registry;
 
 #[allow(clippy::all, unsafe_op_in_unsafe_fn)]
 pub mod gl {

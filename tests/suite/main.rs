@@ -10,6 +10,7 @@ mod get;
 mod legacy;
 mod pixel;
 mod query;
+mod reliability;
 mod shader;
 mod texture;
 mod window;

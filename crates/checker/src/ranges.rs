@@ -22,7 +22,13 @@ pub fn of_shaders(code: &Executable, resources: &ShaderResources, used: &mut Use
             use BindingKind::*;
             used.push((
                 slice,
-                matches!(kind, StorageBlock { writes: true, .. } | Image { writes: true, .. } | AtomicCounters { .. }),
+                matches!(
+                    kind,
+                    StorageBlock { writes: true, .. }
+                        | Image { writes: true, .. }
+                        | AtomicCounters { .. }
+                        | CaptureBuffer { .. }
+                ),
             ));
         }
     }

@@ -61,6 +61,9 @@ unsafe extern "system" fn submit2(
     infos: *const vk::SubmitInfo2,
     fence: vk::Fence,
 ) -> vk::Result {
+    if let Some(failure) = crate::fault::submission() {
+        return failure;
+    }
     let mut held = HELD.lock();
     // SAFETY: the caller's own arguments.
     unsafe {

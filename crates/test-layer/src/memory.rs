@@ -66,6 +66,7 @@ fn make_discrete(properties: &mut vk::PhysicalDeviceProperties) {
     properties.limits.non_coherent_atom_size = 128;
     properties.limits.min_uniform_buffer_offset_alignment = 256;
     properties.limits.min_storage_buffer_offset_alignment = 64;
+    crate::hide::lower_limits(&mut properties.limits);
 }
 
 unsafe extern "system" fn properties(physical: vk::PhysicalDevice, out: &mut vk::PhysicalDeviceProperties) {
@@ -130,7 +131,7 @@ unsafe extern "system" fn allocate(
     let mut allocations = ALLOCATIONS.lock();
     let used: u64 =
         allocations.values().filter(|allocation| allocation.heap == heap).map(|allocation| allocation.size).sum();
-    if used + size > HEAPS[heap as usize].0 {
+    if used + size > HEAPS[heap as usize].0 || crate::fault::allocation().is_some() {
         return vk::Result::ERROR_OUT_OF_DEVICE_MEMORY;
     }
     // SAFETY: the caller's own arguments, with the driver's one memory type.

@@ -170,6 +170,12 @@ impl Capabilities {
         self.features.contains(features)
     }
 
+    /// Whether the device captures and counts primitives itself. If not, the vertex stage and the CPU do.
+    #[inline]
+    pub fn has_feedback(&self) -> bool {
+        self.has(DeviceFeatures::TRANSFORM_FEEDBACK.union(DeviceFeatures::PRIMITIVES_GENERATED))
+    }
+
     #[inline]
     pub fn format(&self, format: Format) -> FormatSupport {
         self.formats[format as usize]

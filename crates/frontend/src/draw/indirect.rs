@@ -88,7 +88,7 @@ impl Context {
             return Ok(());
         }
         if let Some(((topology, indices), slice)) =
-            native.zip(slice).filter(|_| self.draw.repacked.is_empty() && stride >= size)
+            native.zip(slice).filter(|_| self.draw.repacked.is_empty() && !self.draw.counted && stride >= size)
         {
             return self.submit_draw(&DrawCall {
                 topology,
@@ -113,7 +113,8 @@ impl Context {
     fn draw_command(&mut self, mode: Mode, kind: Option<IndexType>, command: &[u8], id: u32) -> GlResult {
         let word = |index: usize| u32::from_ne_bytes(command.as_chunks().0[index]);
         let (count, first) = (word(0), word(2));
-        let instances = Instances { count: word(1), first: word(command.len() / 4 - 1) };
+        let has_base = self.capabilities.has(DeviceFeatures::DRAW_PARAMETERS);
+        let instances = Instances { count: word(1), first: if has_base { word(command.len() / 4 - 1) } else { 0 } };
         let Some(kind) = kind else {
             return self.draw_one_of_arrays(mode, Run { first, count, base_vertex: 0 }, instances, id);
         };

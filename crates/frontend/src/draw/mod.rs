@@ -5,6 +5,7 @@
 
 mod blend_source;
 mod compute;
+mod counted;
 mod direct;
 mod indices;
 mod indirect;
@@ -43,6 +44,8 @@ pub(crate) struct DrawCache {
     undelivered: Dirty,
 
     modes: Modes,
+    /// The CPU must count the primitives of each draw.
+    counted: bool,
     /// What the mode of the last draw was made of.
     class: Class,
     feed: Feed,

@@ -98,6 +98,8 @@ impl Context {
             varying_locations: self.capabilities.limits.varying_components / 4,
             tessellation_and_geometry_point_size: self.capabilities.has(DeviceFeatures::GEOMETRY_POINT_SIZE),
             preserves_nan: self.capabilities.has(DeviceFeatures::PRESERVE_NAN),
+            transform_feedback: self.capabilities.has_feedback(),
+            draw_parameters: self.capabilities.has(DeviceFeatures::DRAW_PARAMETERS),
             ..Target::default()
         };
         let stages: Vec<_> = set.code(&self.shared).map(|(stage, code)| (stage, &**code)).collect();

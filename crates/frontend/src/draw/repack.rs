@@ -19,6 +19,8 @@ pub(super) struct Repacked {
     pub stride: u32,
     /// Of one element.
     pub bytes: u32,
+    /// How many instances read each element, where the device has no divisors.
+    pub repeats: u32,
 }
 
 /// Copies the first `bytes` of each element. Fixed sizes let the compiler turn the copies into moves.
@@ -50,8 +52,18 @@ impl Context {
     /// Copies `elements` of an array to the same positions, less `shift`, of a new one.
     fn repack_array(&mut self, array: Repacked, elements: Range<u64>, shift: u64) -> GlResult<BufferSlice> {
         let layout = self.draw.bindings.vertex.layouts[array.location];
-        let (elements, shift) = if array.stride == 0 { (0..1, 0) } else { (elements, shift) };
         let (stride, packed_stride) = (u64::from(array.stride), u64::from(layout.format.bytes()));
+        let repeats = u64::from(array.repeats);
+        // Wild indices must not cost memory. The device reads past the end of the copy as safely as of the buffer.
+        let present = match array.origin {
+            Origin::Buffer(slice) => slice.range.size.div_ceil(stride.max(1)),
+            Origin::Client(_) => u64::MAX,
+        };
+        let (copies, shift) = match present.saturating_sub(elements.start).saturating_mul(repeats) {
+            left if left == 0 || stride == 0 => (0..1, 0),
+            left => (elements.start..elements.start + left.min(elements.end - elements.start), shift),
+        };
+        let elements = copies.start..copies.start + (copies.end - copies.start).div_ceil(repeats);
         let span = ByteRange::new(
             elements.start * stride,
             (elements.end - elements.start - 1) * stride + u64::from(array.bytes),
@@ -79,9 +91,16 @@ impl Context {
                 &copy
             }
         };
-        let (slice, bytes) = self.shared.backend.stream(((elements.end - shift) * packed_stride) as usize, 4)?;
+        let (slice, bytes) = self.shared.backend.stream(((copies.end - shift) * packed_stride) as usize, 4)?;
         let destination = &mut bytes[((elements.start - shift) * packed_stride) as usize..];
-        gather(source, array.stride.max(1) as usize, destination, packed_stride as usize, array.bytes as usize);
+        let (stride, packed_stride, size) = (stride.max(1) as usize, packed_stride as usize, array.bytes as usize);
+        if repeats == 1 {
+            gather(source, stride, destination, packed_stride, size);
+        } else {
+            for (instance, copy) in destination.chunks_exact_mut(packed_stride).enumerate() {
+                copy[..size].copy_from_slice(&source[instance / repeats as usize * stride..][..size]);
+            }
+        }
         Ok(slice)
     }
 

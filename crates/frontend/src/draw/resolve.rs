@@ -61,6 +61,9 @@ impl Context {
 
     #[inline]
     pub(super) fn submit_draw(&mut self, call: &DrawCall) -> GlResult {
+        if self.draw.counted {
+            self.count_primitives(call)?;
+        }
         let dirty = std::mem::take(&mut self.draw.undelivered);
         self.shared.backend.draw(DrawState { render: &self.render, bindings: &self.draw.bindings, dirty }, call)
     }
@@ -116,6 +119,11 @@ impl Context {
                     self.draw.bindings.queries.extend(self.queries.counting_samples().filter(|_| !window.bare))
                 }
             }
+        }
+        if dirty.intersects(Dirty::FEEDBACK | Dirty::QUERIES) && !self.capabilities.has_feedback() {
+            let wanted = self.draw.bindings.capture.is_some() || self.queries.counts_on_cpu();
+            self.draw.counted = wanted && self.draw.feed != Feed::Window;
+            *dirty |= Dirty::VARIANT;
         }
         let Some(mut selection) = self.draw.selection.take() else { return Ok(()) };
         let outcome = self.resolve_shader_inputs(&mut selection, dirty);

@@ -54,6 +54,7 @@ impl Context {
             Some(_) => targets.samples <= 1,
             None => code.uses.contains(Uses::SAMPLE_MASK) && !multisampled,
         };
+        variant.capture_by_stores = self.draw.counted && self.draw.bindings.capture.is_some();
         variant.handles = self.handle_capacity(code.uses);
         variant.patch_vertices =
             if outline.generates_control { raster.patch_vertices as u8 } else { Variant::default().patch_vertices };

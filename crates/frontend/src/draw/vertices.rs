@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::pipeline::Compiled;
 use super::repack::{Origin, Repacked};
 use crate::backend::ComponentType::*;
-use crate::backend::{Capabilities, Interpretation, VertexFormat, VertexLayout, VertexSource};
+use crate::backend::{Capabilities, DeviceFeatures, Interpretation, VertexFormat, VertexLayout, VertexSource};
 use crate::buffer::ByteRange;
 use crate::vertex::VertexArray;
 use crate::{Context, Dirty};
@@ -99,18 +99,21 @@ impl Context {
             None => Origin::Client(binding.client.add_bytes(offset as usize)),
         };
         let fetchable = self.capabilities.can_fetch(format);
+        let repeated = layout.divisor > 1 && !self.capabilities.has(DeviceFeatures::ATTRIBUTE_DIVISOR);
         if let Origin::Buffer(slice) = origin
             && (slice.range.offset as u32 | layout.stride) & (format.kind.bytes() - 1) == 0
             && layout.stride <= self.limits.vertex_stride
             && fetchable
+            && !repeated
         {
             return Some((layout, Ok(VertexSource::Buffer(slice))));
         }
         // Devices that lack a three-component format have the one with four.
         let packed = if fetchable { format } else { VertexFormat { components: 4, ..format } };
-        let repacked = Repacked { location: 0, origin, stride: layout.stride, bytes: format.bytes() };
+        let (repeats, divisor) = if repeated { (layout.divisor, 1) } else { (1, layout.divisor) };
+        let repacked = Repacked { location: 0, origin, stride: layout.stride, bytes: format.bytes(), repeats };
         Some((
-            VertexLayout { format: packed, stride: if layout.stride == 0 { 0 } else { packed.bytes() }, ..layout },
+            VertexLayout { format: packed, stride: if layout.stride == 0 { 0 } else { packed.bytes() }, divisor },
             Err(repacked),
         ))
     }

@@ -40,6 +40,11 @@ fn multisamples(device: &Capabilities) -> bool {
     device.limits.sample_counts >= 4
 }
 
+/// With no feedback of the device's own, the vertex stage stores what is captured.
+fn captures(device: &Capabilities) -> bool {
+    device.has_feedback() || device.has(DeviceFeatures::VERTEX_STORES) && device.limits.stage_storage_buffers >= 10
+}
+
 fn has_uniform_blocks(device: &Capabilities) -> bool {
     device.limits.stage_uniform_buffers > 12
 }
@@ -148,7 +153,7 @@ table! {
     EXT_texture_compression_rgtc: desktop | es(3, 0);
     EXT_texture_integer: desktop;
     EXT_texture_shared_exponent: desktop;
-    EXT_transform_feedback: desktop [TRANSFORM_FEEDBACK, PRIMITIVES_GENERATED];
+    EXT_transform_feedback: desktop if captures;
     NV_conditional_render: desktop;
     ARB_copy_buffer: desktop;
     ARB_draw_instanced: desktop;
@@ -170,7 +175,7 @@ table! {
     NV_depth_clamp: desktop [DEPTH_CLAMP];
     ARB_blend_func_extended: desktop [DUAL_SOURCE_BLEND];
     ARB_explicit_attrib_location: desktop;
-    ARB_instanced_arrays: desktop [ATTRIBUTE_DIVISOR];
+    ARB_instanced_arrays: desktop;
     ARB_occlusion_query2: desktop;
     ARB_sampler_objects: desktop;
     ARB_shader_bit_encoding: desktop;
@@ -188,20 +193,20 @@ table! {
     ARB_gpu_shader_fp64: gl(3, 2) [FLOAT64];
     ARB_sample_shading: desktop [SAMPLE_SHADING];
     ARB_shader_subroutine: gl(3, 2);
-    ARB_tessellation_shader: gl(3, 2) [TESSELLATION_SHADER];
+    ARB_tessellation_shader: gl(3, 2) [TESSELLATION_SHADER, TRANSFORM_FEEDBACK, PRIMITIVES_GENERATED];
     ARB_texture_buffer_object_rgb32: desktop if has_rgb32_buffers;
     ARB_texture_cube_map_array: desktop [CUBE_ARRAY];
     ARB_texture_gather: desktop [GATHER_EXTENDED];
     ARB_texture_query_lod: desktop;
-    ARB_transform_feedback2: desktop [TRANSFORM_FEEDBACK];
-    ARB_transform_feedback3: desktop [TRANSFORM_FEEDBACK, FEEDBACK_STREAMS];
+    ARB_transform_feedback2: desktop [TRANSFORM_FEEDBACK, PRIMITIVES_GENERATED];
+    ARB_transform_feedback3: desktop [TRANSFORM_FEEDBACK, FEEDBACK_STREAMS, PRIMITIVES_GENERATED];
     ARB_ES2_compatibility: desktop;
     ARB_get_program_binary: desktop;
     ARB_separate_shader_objects: desktop;
     ARB_shader_precision: gl(4, 0);
     ARB_vertex_attrib_64bit: gl(3, 2) [FLOAT64];
     ARB_viewport_array: gl(3, 2) [MULTI_VIEWPORT];
-    ARB_base_instance: desktop [INDIRECT_FIRST_INSTANCE];
+    ARB_base_instance: desktop [INDIRECT_FIRST_INSTANCE, DRAW_PARAMETERS];
     ARB_compressed_texture_pixel_storage: desktop;
     ARB_conservative_depth: desktop;
     ARB_internalformat_query: desktop;
@@ -212,7 +217,7 @@ table! {
     ARB_shading_language_packing: desktop;
     ARB_texture_compression_bptc: desktop;
     ARB_texture_storage: desktop;
-    ARB_transform_feedback_instanced: desktop [TRANSFORM_FEEDBACK];
+    ARB_transform_feedback_instanced: desktop [TRANSFORM_FEEDBACK, PRIMITIVES_GENERATED];
 
     // GL 4.3 to 4.6
     ARB_arrays_of_arrays: desktop;
@@ -240,7 +245,7 @@ table! {
     KHR_debug: all;
     ARB_buffer_storage: desktop;
     ARB_clear_texture: desktop;
-    ARB_enhanced_layouts: gl(3, 1) [TRANSFORM_FEEDBACK];
+    ARB_enhanced_layouts: gl(3, 1) [TRANSFORM_FEEDBACK, PRIMITIVES_GENERATED];
     ARB_multi_bind: desktop;
     ARB_query_buffer_object: desktop;
     ARB_texture_mirror_clamp_to_edge: desktop [MIRROR_CLAMP_TO_EDGE];
@@ -268,13 +273,13 @@ table! {
     ARB_shader_group_vote: desktop [SUBGROUP_VOTE];
     ARB_spirv_extensions: gl(3, 3);
     ARB_texture_filter_anisotropic: desktop [ANISOTROPY];
-    ARB_transform_feedback_overflow_query: desktop [TRANSFORM_FEEDBACK, FEEDBACK_STREAMS];
+    ARB_transform_feedback_overflow_query: desktop [TRANSFORM_FEEDBACK, FEEDBACK_STREAMS, PRIMITIVES_GENERATED];
     EXT_polygon_offset_clamp: desktop | es(2, 0) [DEPTH_BIAS_CLAMP];
     EXT_texture_filter_anisotropic: all [ANISOTROPY];
     KHR_no_error: desktop | es(2, 0);
 
     // ES 3.0 to 3.2
-    EXT_instanced_arrays: es(2, 0) [ATTRIBUTE_DIVISOR];
+    EXT_instanced_arrays: es(2, 0);
     EXT_map_buffer_range: es;
     EXT_occlusion_query_boolean: es(2, 0);
     OES_element_index_uint: es;
@@ -285,19 +290,19 @@ table! {
     OES_vertex_half_float: es(2, 0);
     EXT_draw_buffers_indexed: es(3, 0) [INDEPENDENT_BLEND];
     EXT_draw_elements_base_vertex: es(2, 0);
-    EXT_geometry_point_size: es(3, 1) [GEOMETRY_SHADER, GEOMETRY_POINT_SIZE];
-    EXT_geometry_shader: es(3, 1) [GEOMETRY_SHADER, PRIMITIVES_GENERATED];
+    EXT_geometry_point_size: es(3, 1) [GEOMETRY_SHADER, GEOMETRY_POINT_SIZE, TRANSFORM_FEEDBACK, PRIMITIVES_GENERATED];
+    EXT_geometry_shader: es(3, 1) [GEOMETRY_SHADER, PRIMITIVES_GENERATED, TRANSFORM_FEEDBACK];
     EXT_gpu_shader5: es(3, 1) [GATHER_EXTENDED];
     EXT_primitive_bounding_box: es(3, 1);
     EXT_robustness: es(2, 0);
     EXT_shader_io_blocks: es(3, 1);
-    EXT_tessellation_point_size: es(3, 1) [TESSELLATION_SHADER, GEOMETRY_POINT_SIZE];
-    EXT_tessellation_shader: es(3, 1) [TESSELLATION_SHADER];
+    EXT_tessellation_point_size: es(3, 1) [TESSELLATION_SHADER, GEOMETRY_POINT_SIZE, TRANSFORM_FEEDBACK, PRIMITIVES_GENERATED];
+    EXT_tessellation_shader: es(3, 1) [TESSELLATION_SHADER, TRANSFORM_FEEDBACK, PRIMITIVES_GENERATED];
     KHR_blend_equation_advanced: desktop | es(2, 0);
     OES_draw_buffers_indexed: es(3, 0) [INDEPENDENT_BLEND];
     OES_draw_elements_base_vertex: es(2, 0);
-    OES_geometry_point_size: es(3, 1) [GEOMETRY_SHADER, GEOMETRY_POINT_SIZE];
-    OES_geometry_shader: es(3, 1) [GEOMETRY_SHADER, PRIMITIVES_GENERATED];
+    OES_geometry_point_size: es(3, 1) [GEOMETRY_SHADER, GEOMETRY_POINT_SIZE, TRANSFORM_FEEDBACK, PRIMITIVES_GENERATED];
+    OES_geometry_shader: es(3, 1) [GEOMETRY_SHADER, PRIMITIVES_GENERATED, TRANSFORM_FEEDBACK];
     OES_gpu_shader5: es(3, 1) [GATHER_EXTENDED];
     OES_primitive_bounding_box: es(3, 1);
     OES_sample_shading: es(3, 0) [SAMPLE_SHADING];
@@ -305,12 +310,12 @@ table! {
     OES_shader_image_atomic: es(3, 1);
     OES_shader_io_blocks: es(3, 1);
     OES_shader_multisample_interpolation: es(3, 0) [SAMPLE_SHADING];
-    OES_tessellation_point_size: es(3, 1) [TESSELLATION_SHADER, GEOMETRY_POINT_SIZE];
-    OES_tessellation_shader: es(3, 1) [TESSELLATION_SHADER];
+    OES_tessellation_point_size: es(3, 1) [TESSELLATION_SHADER, GEOMETRY_POINT_SIZE, TRANSFORM_FEEDBACK, PRIMITIVES_GENERATED];
+    OES_tessellation_shader: es(3, 1) [TESSELLATION_SHADER, TRANSFORM_FEEDBACK, PRIMITIVES_GENERATED];
 
     // In no version: buffers, vertices, drawing and queries
     AMD_multi_draw_indirect: desktop [MULTI_DRAW_INDIRECT];
-    EXT_base_instance: es(3, 0) [INDIRECT_FIRST_INSTANCE];
+    EXT_base_instance: es(3, 0) [INDIRECT_FIRST_INSTANCE, DRAW_PARAMETERS];
     EXT_blend_func_extended: es(2, 0) [DUAL_SOURCE_BLEND];
     EXT_buffer_storage: es(3, 1);
     EXT_clip_control: es(2, 0);
@@ -318,7 +323,7 @@ table! {
     EXT_disjoint_timer_query: es(2, 0) [TIMESTAMPS];
     EXT_multi_draw_indirect: es(3, 1) [MULTI_DRAW_INDIRECT];
     NV_texture_barrier: desktop;
-    OES_viewport_array: es(3, 1) [MULTI_VIEWPORT, GEOMETRY_SHADER];
+    OES_viewport_array: es(3, 1) [MULTI_VIEWPORT, GEOMETRY_SHADER, TRANSFORM_FEEDBACK, PRIMITIVES_GENERATED];
 
     // In no version: textures and framebuffers
     AMD_seamless_cubemap_per_texture: desktop [NON_SEAMLESS_CUBE];

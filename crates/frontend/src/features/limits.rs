@@ -51,6 +51,8 @@ fn stage_limits(capabilities: &Capabilities, stage: Stage) -> StageLimits {
     let if_stores = |limit: u32| if stores { limit } else { 0 };
     // Atomic counter buffers are storage buffers to the device.
     let atomic_counter_buffers = (device.stage_storage_buffers / 2).min(MAX_ATOMIC_BUFFERS as u32);
+    let capturing = if stage == Stage::Vertex && !capabilities.has_feedback() { MAX_FEEDBACK_BUFFERS + 1 } else { 0 };
+    let storage_blocks = (device.stage_storage_buffers - atomic_counter_buffers).saturating_sub(capturing as u32);
     let varyings = device.varying_components.min(128);
     StageLimits {
         uniform_components: 4096,
@@ -63,7 +65,7 @@ fn stage_limits(capabilities: &Capabilities, stage: Stage) -> StageLimits {
         texture_image_units: device.stage_samplers.min(32),
         // One is taken by the default block.
         uniform_blocks: (device.stage_uniform_buffers - 1).min(14),
-        storage_blocks: if_stores((device.stage_storage_buffers - atomic_counter_buffers).min(16)),
+        storage_blocks: if_stores(storage_blocks.min(16)),
         image_uniforms: if_stores(device.stage_images.min(16)),
         atomic_counters: if_stores(4096),
         atomic_counter_buffers: if_stores(atomic_counter_buffers),

@@ -17,11 +17,15 @@ const fn step(major: u8, minor: u8, features: DeviceFeatures, extensions: &'stat
 }
 
 const NOTHING: DeviceFeatures = DeviceFeatures::empty();
+/// Only the device can capture or count what a geometry stage makes.
+const GEOMETRY: DeviceFeatures = DeviceFeatures::GEOMETRY_SHADER
+    .union(DeviceFeatures::TRANSFORM_FEEDBACK)
+    .union(DeviceFeatures::PRIMITIVES_GENERATED);
 
 #[rustfmt::skip]
 const DESKTOP: &[Step] = &[
     step(2, 1, NOTHING, &[]),
-    step(3, 0, DeviceFeatures::CLIP_DISTANCE, &[
+    step(3, 0, DeviceFeatures::CLIP_DISTANCE.union(DeviceFeatures::PROVOKING_VERTEX_LAST), &[
         ARB_color_buffer_float, ARB_depth_buffer_float, ARB_framebuffer_object, ARB_framebuffer_sRGB,
         ARB_half_float_vertex, ARB_map_buffer_range, ARB_texture_compression_rgtc, ARB_texture_float, ARB_texture_rg,
         ARB_vertex_array_object, EXT_draw_buffers2, EXT_packed_float, EXT_texture_array, EXT_texture_integer,
@@ -31,7 +35,7 @@ const DESKTOP: &[Step] = &[
         ARB_copy_buffer, ARB_draw_instanced, ARB_texture_buffer_object, ARB_texture_rectangle,
         ARB_uniform_buffer_object, EXT_texture_snorm,
     ]),
-    step(3, 2, DeviceFeatures::GEOMETRY_SHADER, &[
+    step(3, 2, GEOMETRY, &[
         ARB_depth_clamp, ARB_draw_elements_base_vertex, ARB_fragment_coord_conventions, ARB_provoking_vertex,
         ARB_seamless_cube_map, ARB_sync, ARB_texture_multisample, ARB_vertex_array_bgra,
     ]),
@@ -82,8 +86,8 @@ const DESKTOP: &[Step] = &[
 #[rustfmt::skip]
 const ES: &[Step] = &[
     step(2, 0, NOTHING, &[]),
-    step(3, 0, DeviceFeatures::TRANSFORM_FEEDBACK, &[
-        ARB_framebuffer_object, ARB_uniform_buffer_object, EXT_instanced_arrays,
+    step(3, 0, DeviceFeatures::PROVOKING_VERTEX_LAST, &[
+        ARB_framebuffer_object, ARB_uniform_buffer_object, EXT_instanced_arrays, EXT_transform_feedback,
     ]),
     step(3, 1, NOTHING, &[
         ARB_compute_shader, ARB_draw_indirect, ARB_shader_atomic_counters, ARB_shader_storage_buffer_object,

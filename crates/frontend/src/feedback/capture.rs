@@ -25,6 +25,8 @@ pub(super) struct Active {
     program: Arc<Program>,
     /// How many more vertices fit. Only ES without geometry shaders counts them.
     room: u64,
+    /// The vertices that the vertex stage has stored, on a device where it does that.
+    stored: u64,
 }
 
 const COUNTER_BYTES: u64 = 4;
@@ -62,7 +64,8 @@ impl Context {
         let counters = self.shared.own(handle);
         self.shared.backend.write_buffer(handle, 0, &zeros)?;
         let object = self.feedback.current_mut();
-        (object.counters, object.active) = (Some(counters), Some(Active { paused: false, primitive, program, room }));
+        (object.counters, object.active) =
+            (Some(counters), Some(Active { paused: false, primitive, program, room, stored: 0 }));
         self.dirty |= Dirty::FEEDBACK;
         Ok(())
     }
@@ -115,6 +118,31 @@ impl Context {
         active.room =
             active.room.checked_sub(vertices).ok_or(invalid_operation("the feedback buffers are too small"))?;
         Ok(())
+    }
+
+    /// Makes room for primitives of `size` vertices. Returns how many fit, and the part of each buffer that they fill.
+    pub(crate) fn take_capture_room(
+        &mut self,
+        capture: &Capture,
+        primitives: u64,
+        size: u64,
+    ) -> (u64, [Option<BufferSlice>; MAX_FEEDBACK_BUFFERS]) {
+        let mut parts = [None; _];
+        let Some(active) = self.feedback.current_mut().active.as_mut() else { return (0, parts) };
+        let buffers = active.program.reflection.feedback.buffers.iter();
+        let buffers = buffers.map(|it| (it.binding as usize, u64::from(it.stride.max(1))));
+        let fitting = buffers.clone().fold(primitives, |fitting, (binding, stride)| {
+            let vertices = capture.buffers[binding].map_or(0, |slice| slice.range.size / stride);
+            fitting.min(vertices.saturating_sub(active.stored) / size)
+        });
+        for (binding, stride) in buffers.filter(|_| fitting > 0) {
+            parts[binding] = capture.buffers[binding].map(|slice| BufferSlice {
+                range: ByteRange::new(slice.range.offset + active.stored * stride, fitting * size * stride),
+                ..slice
+            });
+        }
+        active.stored += fitting * size;
+        (fitting, parts)
     }
 
     /// The counter and the stride that give the number of vertices captured from a stream; `None` if there were none.

@@ -122,6 +122,17 @@ pub(super) fn encode(linked: &LinkedProgram) -> Vec<u8> {
 
 fn decode(binary: &[u8]) -> Option<(Vec<(Stage, Source)>, LinkOptions)> {
     let (_, body) = binary.split_first_chunk().filter(|&(&sum, body)| sum == checksum(body))?;
+    decode_body(body)
+}
+
+/// Whether these bytes would parse after a binary's checksum and build. For fuzzing, which could never guess those.
+pub fn is_binary_payload(payload: &[u8]) -> bool {
+    let mut body = Writer::default();
+    body.bytes(BUILD);
+    decode_body(&[&body.0, payload].concat()).is_some()
+}
+
+fn decode_body(body: &[u8]) -> Option<(Vec<(Stage, Source)>, LinkOptions)> {
     let mut input = Reader(body);
     input.bytes().filter(|&build| build == BUILD)?;
     let sources = input.list(|input| Some((*Stage::ALL.get(input.number()? as usize)?, input.source()?)))?;

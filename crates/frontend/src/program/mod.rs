@@ -20,6 +20,7 @@ mod subroutine;
 mod uniform;
 mod validate;
 
+pub use binary::is_binary_payload;
 use galena_glsl::{ExtensionSet, Options, StageMask};
 pub use galena_glsl::{Numeric, Scalar, Stage};
 pub use interface::Interface;

@@ -31,7 +31,8 @@ struct Active {
     target: QueryTarget,
     index: u32,
     name: Name,
-    handle: QueryHandle,
+    /// `None` if the CPU counts.
+    handle: Option<QueryHandle>,
 }
 
 #[derive(Default)]
@@ -44,12 +45,24 @@ pub struct QueryState {
 impl QueryState {
     /// The backend's queries that count draws now.
     pub(crate) fn counting(&self) -> impl Iterator<Item = QueryHandle> {
-        self.active.iter().filter(|active| active.target != QueryTarget::TimeElapsed).map(|active| active.handle)
+        self.active.iter().filter(|active| active.target != QueryTarget::TimeElapsed).filter_map(|active| active.handle)
     }
 
     /// Those of them that count samples.
     pub(crate) fn counting_samples(&self) -> impl Iterator<Item = QueryHandle> {
-        self.active.iter().filter(|active| active.target.is_occlusion()).map(|active| active.handle)
+        self.active.iter().filter(|active| active.target.is_occlusion()).filter_map(|active| active.handle)
+    }
+
+    pub(crate) fn counts_on_cpu(&self) -> bool {
+        self.active.iter().any(|active| active.handle.is_none())
+    }
+
+    /// Adds what the CPU has counted to the active query of a target.
+    pub(crate) fn add(&mut self, target: QueryTarget, count: u64) {
+        let query = self.position(target, 0).and_then(|position| self.objects.get_mut(self.active[position].name));
+        if let Some(Query { outcome: Outcome::Known(total), .. }) = query {
+            *total += count;
+        }
     }
 
     fn is_active(&self, name: Name) -> bool {
@@ -127,7 +140,11 @@ impl Context {
             (active.target, active.index) == (target, index) || active.target.is_occlusion() && target.is_occlusion()
         };
         ensure(!self.queries.active.iter().any(clashes), invalid_operation("a query of that target is active"))?;
-        let handle = self.restart_query(name, target, target.kind(index))?;
+        let mut handle = Some(self.restart_query(name, target, target.kind(index))?);
+        if target.has_streams() && !self.capabilities.has_feedback() {
+            self.queries.objects.get_mut(name).ok_or(NO_SUCH_QUERY)?.outcome = Outcome::Known(0);
+            handle = None;
+        }
         self.queries.active.push(Active { target, index, name, handle });
         self.dirty |= Dirty::QUERIES;
         Ok(())
@@ -141,7 +158,7 @@ impl Context {
         let active = self.queries.active.remove(position);
         self.dirty |= Dirty::QUERIES;
         if target != QueryTarget::TimeElapsed {
-            return self.shared.backend.end_query(active.handle);
+            return active.handle.map_or(Ok(()), |handle| self.shared.backend.end_query(handle));
         }
         let end = self.shared.backend.create_query(QueryKind::Timestamp);
         let outcome = &mut self.queries.objects.get_mut(active.name).ok_or(NO_SUCH_QUERY)?.outcome;

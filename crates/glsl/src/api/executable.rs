@@ -71,6 +71,32 @@ pub enum BindingKind {
     /// What colour attachment 0 holds, as a combined image sampler with a 2D view. It is read with a texel fetch, and
     /// is multisampled unless `Variant::single_sampled`. Only with `Variant::advanced_blend`.
     FramebufferColor,
+    /// A storage buffer laid out as [`capture_plan`] says. Only with `Variant::capture_by_stores`.
+    CapturePlan,
+    /// A feedback buffer, as a storage buffer. Only with `Variant::capture_by_stores`.
+    CaptureBuffer {
+        binding: u32,
+    },
+}
+
+/// The positions of the words that tell a vertex stage where to store the vertices of one draw.
+///
+/// A place counts captured vertices from the start of an instance. A vertex may have many places, or none.
+pub mod capture_plan {
+    /// The vertex index from which vertices are counted.
+    pub const FIRST_VERTEX: usize = 0;
+    /// How many places an instance has.
+    pub const PER_INSTANCE: usize = 1;
+    /// How many places of the whole draw fit in the buffers.
+    pub const ROOM: usize = 2;
+    /// How many vertices have a link. With none, each vertex has the one place of its own number.
+    pub const LINKED: usize = 3;
+    /// For each of the four buffers, the word at which the draw starts.
+    pub const STARTS: usize = 4;
+    /// The first place of each vertex, and then for each place the next of the same vertex.
+    pub const LINKS: usize = 8;
+    /// The link that ends a list.
+    pub const NONE: u32 = u32::MAX;
 }
 
 /// The default block of each program, and then the state that the shaders read.

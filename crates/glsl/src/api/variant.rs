@@ -55,6 +55,8 @@ pub struct Variant {
     pub local_size: [u16; 3],
     /// How many handles a shader can reach. See [`super::Uses::HANDLES`].
     pub handles: u32,
+    /// The vertex stage, which must be the last, stores what is captured. See [`super::capture_plan`].
+    pub capture_by_stores: bool,
 }
 
 impl Default for Variant {
@@ -82,6 +84,7 @@ impl Default for Variant {
             advanced_blend: None,
             local_size: [1; 3],
             handles: 1,
+            capture_by_stores: false,
         }
     }
 }
@@ -171,6 +174,10 @@ pub struct Target {
     pub tessellation_and_geometry_point_size: bool,
     /// `shaderSignedZeroInfNanPreserveFloat32`.
     pub preserves_nan: bool,
+    /// The device captures outputs itself.
+    pub transform_feedback: bool,
+    /// `shaderDrawParameters`. Without it, the first instance of every draw must be zero.
+    pub draw_parameters: bool,
 }
 
 impl Default for Target {
@@ -181,6 +188,8 @@ impl Default for Target {
             varying_locations: 32,
             tessellation_and_geometry_point_size: true,
             preserves_nan: true,
+            transform_feedback: true,
+            draw_parameters: true,
         }
     }
 }

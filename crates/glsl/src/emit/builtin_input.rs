@@ -100,6 +100,7 @@ impl Emitter<'_> {
 
     fn adjusted_builtin(&mut self, builtin: Builtin) -> Option<Val> {
         Some(match builtin {
+            Builtin::InstanceId if !self.target.draw_parameters => self.load_builtin(BuiltIn::InstanceIndex, INT),
             Builtin::InstanceId => {
                 let (index, base) =
                     (self.load_builtin(BuiltIn::InstanceIndex, INT), self.load_builtin(BuiltIn::BaseInstance, INT));

@@ -211,7 +211,7 @@ impl Emitter<'_> {
         let is_texel_buffer = |ty: crate::api::TextureType| ty.dimension == crate::api::Dimension::Buffer;
         let (class, indexing) = match request.kind {
             Uniforms | UniformBlock { .. } => (StorageClass::Uniform, Capability::UniformBufferArrayDynamicIndexing),
-            StorageBlock { .. } | AtomicCounters { .. } => {
+            StorageBlock { .. } | AtomicCounters { .. } | CapturePlan | CaptureBuffer { .. } => {
                 (StorageClass::StorageBuffer, Capability::StorageBufferArrayDynamicIndexing)
             }
             Sampler { ty, .. } if is_texel_buffer(ty) => {

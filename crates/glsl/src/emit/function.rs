@@ -37,6 +37,9 @@ impl Emitter<'_> {
         for step in steps {
             self.b.op(Op::FunctionCall, void, &[step]);
         }
+        if stage.stage == Stage::Vertex && self.variant.capture_by_stores {
+            self.capture_by_stores();
+        }
         match stage.stage {
             Stage::Vertex | Stage::TessEvaluation => self.write_vertex(0),
             Stage::TessControl | Stage::Geometry => self.declare_outputs(),

@@ -10,6 +10,7 @@ mod atomics;
 mod attribute;
 mod builder;
 mod builtin_input;
+mod capture;
 mod descriptors;
 mod expression;
 mod fragment_output;
@@ -112,7 +113,9 @@ fn emit_pipeline(stages: &[(Stage, &Program)], variant: &Variant, target: &Targe
     for (position, &(stage, program_index)) in chain.iter().enumerate() {
         let (program, next) = (programs[program_index], chain.get(position + 1).map(|entry| entry.0));
         let is_last = stage.stage < Stage::Fragment && next.is_none_or(|next| next.stage == Stage::Fragment);
-        let captures = is_last && program.last_vertex_stage().is_some_and(|last| last.stage == stage.stage);
+        let captures = target.transform_feedback
+            && is_last
+            && program.last_vertex_stage().is_some_and(|last| last.stage == stage.stage);
         let outputs = Wiring::new(stage, next, captures.then_some(program), variant, target)?;
         if stage.stage == Stage::TessEvaluation && !has(&chain, Stage::TessControl) {
             let (builder, descriptors) = passthrough::control_stage(&inputs, variant, &mut resources);

@@ -6,7 +6,7 @@
 
 use ash::vk::{self, AccessFlags2 as Access, PipelineStageFlags2 as Stages};
 
-use super::{Epoch, Reason};
+use super::{Batches, Epoch, Reason};
 use crate::Device;
 use crate::recorder::Recorder;
 
@@ -80,6 +80,13 @@ pub(super) fn record_host_barrier(device: &Device, commands: vk::CommandBuffer) 
     record_memory_barrier(device, commands, Stages::HOST, Access::HOST_READ | Access::HOST_WRITE);
 }
 
+impl Batches {
+    /// Notes a write in the command buffer for uploads.
+    pub fn note_upload(&self, usage: &mut Usage) {
+        (usage.write, usage.upload) = (usage.write.max(self.first_epoch), self.upload_epoch);
+    }
+}
+
 impl Recorder {
     /// Starts a new epoch. No render pass may be open.
     pub fn barrier(&mut self) {
@@ -110,9 +117,19 @@ impl Recorder {
             record_barrier(&self.device, commands);
             self.batches.upload_epoch += 1;
         }
-        let upload = self.batches.upload_epoch;
-        *usage(self) = Usage { write: first_epoch, upload, ..*usage(self) };
+        let mut noted = *usage(self);
+        self.batches.note_upload(&mut noted);
+        *usage(self) = noted;
         commands
+    }
+
+    /// Zeroes a new buffer before anything else in the open batch. Returns the epoch in which that happens.
+    pub fn zero_on_device(&mut self, buffer: vk::Buffer) -> Epoch {
+        let commands = self.upload_commands();
+        // SAFETY: the command buffer is recording outside a render pass, and the caller keeps the buffer.
+        unsafe { self.device.raw.cmd_fill_buffer(commands, buffer, 0, vk::WHOLE_SIZE, 0) };
+        record_barrier(&self.device, commands);
+        self.batches.first_epoch
     }
 
     /// Takes a new image to the layout that it keeps for good.

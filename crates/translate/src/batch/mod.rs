@@ -75,7 +75,7 @@ pub struct Batches {
     pub epoch: Epoch,
     /// The epoch of the open batch's uploads.
     first_epoch: Epoch,
-    finished: Epoch,
+    pub finished: Epoch,
     /// Counts the barriers among uploads, as `epoch` does for the rest.
     upload_epoch: u64,
     open: CommandPool,
@@ -185,11 +185,15 @@ impl Batches {
         // SAFETY: both buffers are recording, outside a render pass, and the lock gives this thread the queue.
         unsafe {
             buffers.into_iter().try_for_each(|commands| device.raw.end_command_buffer(commands))?;
-            device.raw.queue_submit2(
-                *device.queue.lock(),
-                &[submit.signal_semaphore_infos(&signals)],
-                vk::Fence::null(),
-            )
+            let (queue, submits) = (device.queue.lock(), [submit.signal_semaphore_infos(&signals)]);
+            device.raw.queue_submit2(*queue, &submits, vk::Fence::null()).or_else(|error| {
+                if error == vk::Result::ERROR_DEVICE_LOST {
+                    return Err(error);
+                }
+                // A submission that runs out of memory changes nothing, and earlier ones give theirs back as they end.
+                device.raw.queue_wait_idle(*queue)?;
+                device.raw.queue_submit2(*queue, &submits, vk::Fence::null())
+            })
         }
     }
 }
@@ -260,7 +264,7 @@ impl Recorder {
             self.wait(batch.last_epoch, Reason::Budget)?;
         }
         self.release_finished();
-        self.pool.trim(false);
+        self.pool.trim(false, self.batches.finished);
         Ok(())
     }
 

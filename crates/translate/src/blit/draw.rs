@@ -171,8 +171,9 @@ impl Recorder {
     }
 
     fn bind_source(&mut self, view: ViewHandle) -> GlResult {
-        let (sampler, set) = (self.sampler(&SamplerDesc::NEAREST)?, self.allocate_set(self.blits.set_layout)?);
-        let (sampler, image_view) = (self.samplers.raw[sampler], self.views[view].raw);
+        let (sampler, set) =
+            (self.samplers.find(&self.device, &SamplerDesc::NEAREST)?, self.allocate_set(self.blits.set_layout)?);
+        let (sampler, image_view) = (self.samplers.raw(&self.device, sampler)?, self.views[view].raw);
         let images = [vk::DescriptorImageInfo { sampler, image_view, image_layout: vk::ImageLayout::GENERAL }];
         let write =
             vk::WriteDescriptorSet::default().dst_set(set).descriptor_type(vk::DescriptorType::COMBINED_IMAGE_SAMPLER);

@@ -119,6 +119,7 @@ pub struct Properties {
     pub provoking: vk::PhysicalDeviceProvokingVertexPropertiesEXT<'static>,
     pub push_descriptor: vk::PhysicalDevicePushDescriptorPropertiesKHR<'static>,
     pub divisor: vk::PhysicalDeviceVertexAttributeDivisorPropertiesEXT<'static>,
+    pub custom_border: vk::PhysicalDeviceCustomBorderColorPropertiesEXT<'static>,
     pub memory: vk::PhysicalDeviceMemoryProperties,
 }
 
@@ -132,6 +133,7 @@ impl Properties {
             (ext::provoking_vertex::NAME, &mut all.provoking),
             (khr::push_descriptor::NAME, &mut all.push_descriptor),
             (ext::vertex_attribute_divisor::NAME, &mut all.divisor),
+            (ext::custom_border_color::NAME, &mut all.custom_border),
         ];
         for (_, structure) in extended.into_iter().filter(|(name, _)| support.extensions.contains(name)) {
             chain = chain.push_next(structure);

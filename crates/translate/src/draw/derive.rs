@@ -5,7 +5,7 @@ use galena_formats::NumericClass;
 use galena_frontend::backend::*;
 use galena_frontend::state::{BlendFactor, BlendTarget, ClipDepth, ProvokingVertex, RenderState};
 use galena_frontend::{Dirty, GlResult};
-use galena_glsl::{Scalar, Uses};
+use galena_glsl::{Scalar, Stage, Uses};
 
 use crate::Device;
 use crate::batch::Reason;
@@ -200,6 +200,15 @@ impl Recorder {
         if (code.uses, code.color_outputs) != (drawing.uses, drawing.outputs) {
             (drawing.uses, drawing.outputs) = (code.uses, code.color_outputs);
             drawing.dirty |= Dirty::BLEND | Dirty::MULTISAMPLE | Dirty::VIEWPORT;
+        }
+        let offset = &state.render.raster.polygon_offset;
+        if offset.fill || offset.line || offset.point {
+            // Vulkan lets a device offset points and lines as well, which GL does not.
+            let unbiased = matches!(topology, Topology::Points | Topology::Lines | Topology::LineStrip)
+                && !self.executables[executable].shaders.has_stage(Stage::Geometry);
+            if std::mem::replace(&mut drawing.unbiased, unbiased) != unbiased {
+                drawing.dirty |= Dirty::RASTER;
+            }
         }
         let (dirty, outputs) = (drawing.dirty, drawing.outputs);
         if dirty.contains(Dirty::VERTEX_LAYOUT) {

@@ -60,6 +60,11 @@ fn is_new<T: PartialEq + Clone>(recorded: &mut Option<T>, value: &T) -> bool {
     new
 }
 
+/// Vulkan takes no depth outside 0 to 1, and no NaN.
+fn unit_depth(depth: f64) -> f32 {
+    if depth.is_nan() { 0.0 } else { depth.clamp(0.0, 1.0) as f32 }
+}
+
 /// `set!(self.field = value => command(..))` records the command if the value, bound to `field`, is new.
 macro_rules! set {
     ($recorder:ident.$field:ident = $value:expr => $($command:tt)+) => {{
@@ -101,14 +106,15 @@ impl Recorder {
 
     fn record_viewports(&mut self, state: &Viewports, discard: bool) {
         let count = if self.drawing.uses.contains(Uses::VIEWPORT_INDEX) { state.each.len() } else { 1 };
-        let (size, highest) = (self.pass.targets.size, self.device.limits().viewport_bounds_range[1]);
+        let (size, limits) = (self.pass.targets.size, self.device.limits());
+        let [lowest, highest] = limits.viewport_bounds_range;
         let (mut viewports, mut scissors) = (SmallVec::new(), SmallVec::new());
         for viewport in &state.each[..count] {
-            let ([x, y, width, height], [near, far]) = (viewport.area, viewport.depth_range.map(|depth| depth as f32));
+            let ([x, y, width, height], [near, far]) = (viewport.area, viewport.depth_range.map(unit_depth));
             // Vulkan allows no empty viewport, and none that ends past its bounds.
-            let empty = discard || width <= 0.0 || height <= 0.0;
+            let empty = discard || !(width > 0.0 && height > 0.0);
             let [width, height] = if empty { [1.0; 2] } else { [width, height] };
-            let (x, y) = (x.min(highest - width), y.min(highest - height));
+            let (x, y) = (x.max(lowest).min(highest - width), y.max(lowest).min(highest - height));
             let (y, height) = if state.clip_origin == Origin::UpperLeft { (y + height, -height) } else { (y, height) };
             viewports.push([x, y, width, height, near, far]);
             scissors.push(Some(viewport.scissored(size)).filter(|area| !empty && !area.is_empty()).unwrap_or_default());
@@ -146,12 +152,13 @@ impl Recorder {
         let antialiased = raster.line_smooth || self.pass.targets.samples > 1;
         let width = if antialiased { raster.line_width } else { raster.line_width.round().max(1.0) };
         set!(self.line_width = width.max(thinnest).min(widest) => cmd_set_line_width(line_width));
-        if on(self.device.support().lines.bresenham_lines) {
+        if self.device.dynamic.stipple {
             let LineStipple { factor, pattern, .. } = raster.line_stipple;
             set!(self.line_stipple = (factor, pattern) => lines.cmd_set_line_stipple_ext(factor, pattern));
         }
         let offset = raster.polygon_offset;
-        set!(self.biased = [offset.fill, offset.line, offset.point][raster.polygon_mode() as usize] => cmd_set_depth_bias_enable(biased));
+        let enabled = [offset.fill, offset.line, offset.point][raster.polygon_mode() as usize];
+        set!(self.biased = enabled && !self.drawing.unbiased => cmd_set_depth_bias_enable(biased));
         set!(self.bias = [offset.units, offset.clamp, offset.factor] => cmd_set_depth_bias(bias[0], bias[1], bias[2]));
     }
 

@@ -27,6 +27,8 @@ pub struct Drawing {
     shape: Option<(Topology, Option<Indices>)>,
     /// Those of the last executable.
     uses: Uses,
+    /// The draw makes no polygons. Kept up to date only while some polygon offset is enabled.
+    unbiased: bool,
     outputs: [Option<Scalar>; 8],
     input: InputKey,
     output: OutputKey,
@@ -43,6 +45,7 @@ impl Default for Drawing {
             capture: None,
             shape: None,
             uses: Uses::empty(),
+            unbiased: false,
             outputs: [None; _],
             input: InputKey::default(),
             output: OutputKey::default(),
@@ -66,6 +69,13 @@ impl Recorder {
         self.forget_descriptors();
     }
 
+    /// On a device with no feedback of its own, a capture reaches the backend as descriptors.
+    #[inline]
+    fn capture_to_record<'a>(&self, bindings: &'a Bindings) -> Option<&'a Capture> {
+        let capture = bindings.capture.as_ref();
+        capture.filter(|_| self.drawing.dirty.contains(Dirty::FEEDBACK) && self.device.capabilities().has_feedback())
+    }
+
     /// Notes the accesses of the state that is dirty. Returns whether any conflicts.
     #[inline]
     fn touch_draw(&mut self, executable: ExecutableHandle, bindings: &Bindings, call: &DrawCall) -> bool {
@@ -85,7 +95,7 @@ impl Recorder {
                 }
             }
         }
-        if let Some(capture) = bindings.capture.as_ref().filter(|_| dirty.contains(Dirty::FEEDBACK)) {
+        if let Some(capture) = self.capture_to_record(bindings) {
             hazard |= self.touch_capture(capture);
         }
         hazard | (!self.pass.is_open && self.touch_attachments())
@@ -134,7 +144,7 @@ impl Recorder {
         if dirty.intersects(dynamic::DYNAMIC_STATE) {
             self.record_dynamic_state(state);
         }
-        if let Some(capture) = bindings.capture.as_ref().filter(|_| dirty.contains(Dirty::FEEDBACK)) {
+        if let Some(capture) = self.capture_to_record(bindings) {
             self.begin_capture(capture);
         }
         self.drawing.dirty = Dirty::empty();

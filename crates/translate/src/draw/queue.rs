@@ -43,7 +43,9 @@ impl Drawing {
         let follows =
             last.first_index.checked_add(last.index_count) == Some(run.first) && last.vertex_offset == run.base_vertex;
         let invisible = self.queue.instances.count == 1 && !self.uses.contains(Uses::BASE_VERTEX);
-        let merges = whole_primitives && follows && invisible && call.indices.is_none_or(|indices| !indices.restart);
+        let fits = last.index_count.checked_add(run.count).is_some();
+        let merges =
+            whole_primitives && follows && fits && invisible && call.indices.is_none_or(|indices| !indices.restart);
         if merges {
             last.index_count += run.count;
         }

@@ -56,11 +56,8 @@ impl Recorder {
 
     /// Notes the writes of a pass that is about to begin. Returns whether any conflicts.
     pub fn touch_attachments(&mut self) -> bool {
-        let epoch = self.batches.epoch;
-        self.pass
-            .images
-            .iter()
-            .fold(false, |hazard, &image| hazard | self.images[image].usage.touch(epoch, Touch::Write))
+        let images = 0..self.pass.images.len();
+        images.fold(false, |hazard, index| hazard | self.touch_image(self.pass.images[index], Touch::Write))
     }
 
     /// Begins the pass, for a command that uses nothing but the attachments.

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use ash::vk;
-use galena_frontend::backend::DeviceFeatures;
 use galena_frontend::buffer::ByteRange;
 use galena_frontend::features::MAP_ALIGNMENT;
 use galena_frontend::{GlResult, ensure};
@@ -11,7 +10,7 @@ use gpu_allocator::vulkan::Allocation;
 
 use super::{Heap, Slice};
 use crate::Device;
-use crate::batch::Reason;
+use crate::batch::{Epoch, Reason};
 use crate::error::{NO_MEMORY, OrGl};
 use crate::recorder::Recorder;
 
@@ -26,6 +25,9 @@ struct Block {
     allocation: Allocation,
     list: usize,
     slices_in_use: u32,
+    size: u64,
+    /// When the GPU zeroes it, if the CPU cannot.
+    zeroed_in: Epoch,
 }
 
 pub struct Pool {
@@ -53,7 +55,7 @@ impl Pool {
         ];
         let mut usage = U::TRANSFER_SRC | U::TRANSFER_DST | U::VERTEX_BUFFER | U::INDEX_BUFFER | U::INDIRECT_BUFFER;
         usage |= U::UNIFORM_BUFFER | U::STORAGE_BUFFER | U::UNIFORM_TEXEL_BUFFER | U::STORAGE_TEXEL_BUFFER;
-        if device.capabilities().has(DeviceFeatures::TRANSFORM_FEEDBACK) {
+        if device.capabilities().has_feedback() {
             usage |= U::TRANSFORM_FEEDBACK_BUFFER_EXT | U::TRANSFORM_FEEDBACK_COUNTER_BUFFER_EXT;
         }
         Self {
@@ -105,7 +107,8 @@ impl Pool {
         }
     }
 
-    fn grow(&mut self, heap: Heap, list: usize, slice_size: u64) -> GlResult {
+    /// Returns all of the new block.
+    fn grow(&mut self, heap: Heap, list: usize, slice_size: u64) -> GlResult<Slice> {
         let (device, size) = (&self.device, slice_size.max(SLAB_BYTES));
         let info = vk::BufferCreateInfo::default().size(size).usage(self.usage);
         // SAFETY: the size is within the device's limit, which `allocate` checked.
@@ -140,11 +143,11 @@ impl Pool {
             incoherent: incoherent.then_some((memory, allocation.offset())),
             block: index,
         };
-        self.blocks[index as usize] = Some(Block { buffer, allocation, list, slices_in_use: 0 });
+        self.blocks[index as usize] = Some(Block { buffer, allocation, list, slices_in_use: 0, size, zeroed_in: 0 });
         self.free[list]
             .extend((0..size / slice_size).rev().map(|at| whole.part(ByteRange::new(at * slice_size, slice_size))));
         self.spare_bytes += size;
-        Ok(())
+        Ok(whole)
     }
 
     fn destroy_blocks(&mut self, mut doomed: impl FnMut(&Block) -> bool) {
@@ -159,11 +162,11 @@ impl Pool {
     }
 
     /// Returns unused blocks to the device, all of them or only if they have piled up.
-    pub fn trim(&mut self, always: bool) {
+    pub fn trim(&mut self, always: bool, finished: Epoch) {
         if always || self.spare_bytes > SPARE_BYTES {
-            self.destroy_blocks(|block| block.slices_in_use == 0);
+            self.destroy_blocks(|block| block.slices_in_use == 0 && block.zeroed_in <= finished);
             self.free.iter_mut().for_each(|list| list.retain(|slice| self.blocks[slice.block as usize].is_some()));
-            self.spare_bytes = 0;
+            self.spare_bytes = self.blocks.iter().flatten().filter(|it| it.slices_in_use == 0).map(|it| it.size).sum();
         }
     }
 }
@@ -195,13 +198,25 @@ impl Recorder {
         self.release_finished();
         if self.pool.free[list].is_empty() {
             ensure(rounded <= largest, NO_MEMORY)?;
-            self.pool.grow(heap, list, rounded).or_else(|_| {
+            let block = self.pool.grow(heap, list, rounded).or_else(|_| {
                 self.wait(self.batches.submitted(), Reason::OutOfMemory)?;
-                self.pool.trim(true);
+                self.pool.trim(true, self.batches.finished);
                 self.pool.grow(heap, list, rounded)
             })?;
+            self.zero_block(block)?;
         }
         self.pool.take(list).ok_or(NO_MEMORY)
+    }
+
+    /// Memory that is new from the device may hold another program's data. After this it holds only the share group's.
+    fn zero_block(&mut self, block: Slice) -> GlResult {
+        if block.pointer.is_none() {
+            self.pool.block(block.block).zeroed_in = self.zero_on_device(block.buffer);
+            return Ok(());
+        }
+        // SAFETY: nothing uses the block yet.
+        unsafe { block.bytes().as_mut_ptr().write_bytes(0, block.size as usize) };
+        block.flush(&self.device)
     }
 
     /// Runs `attempt`, and if memory runs out, frees all that finishing the open batch can free and runs it again.
@@ -209,7 +224,7 @@ impl Recorder {
         match attempt(self) {
             Err(NO_MEMORY) => {
                 self.wait(self.batches.epoch, Reason::OutOfMemory)?;
-                self.pool.trim(true);
+                self.pool.trim(true, self.batches.finished);
                 attempt(self)
             }
             outcome => outcome,

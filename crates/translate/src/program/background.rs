@@ -26,7 +26,7 @@ impl Compiler {
                 for job in receiver {
                     let stopped = stopped.lock();
                     if !*stopped {
-                        // A failure is kept for the draw that needs the result.
+                        // After a failure, the draw that needs the result tries again.
                         let _ = job.upgrade().map(|shaders| shaders.compiled());
                     }
                     parking_lot::MutexGuard::unlock_fair(stopped);

@@ -27,7 +27,7 @@ fn dynamic_states(device: &Device) -> Vec<D> {
         D::DEPTH_TEST_ENABLE, D::DEPTH_WRITE_ENABLE, D::DEPTH_COMPARE_OP, D::STENCIL_TEST_ENABLE, D::STENCIL_OP,
         D::STENCIL_COMPARE_MASK, D::STENCIL_WRITE_MASK, D::STENCIL_REFERENCE, D::BLEND_CONSTANTS,
     ];
-    if on(device.support().lines.bresenham_lines) {
+    if device.dynamic.stipple {
         states.push(D::LINE_STIPPLE_EXT);
     }
     if device.dynamic.vertex_input {
@@ -52,6 +52,7 @@ fn dynamic_states(device: &Device) -> Vec<D> {
 /// the stack of the one before.
 fn with_input<R>(
     info: vk::GraphicsPipelineCreateInfo,
+    device: &Device,
     key: Option<&InputKey>,
     next: impl FnOnce(vk::GraphicsPipelineCreateInfo) -> R,
 ) -> R {
@@ -62,8 +63,9 @@ fn with_input<R>(
         let format = vertex_format(layout.format).unwrap_or_default();
         bindings.push(vk::VertexInputBindingDescription { binding, stride: layout.stride, input_rate });
         attributes.push(vk::VertexInputAttributeDescription { location: binding, binding, format, offset: 0 });
-        if layout.divisor > 1 {
-            divisors.push(vk::VertexInputBindingDivisorDescriptionEXT { binding, divisor: layout.divisor });
+        let divisor = layout.divisor.min(device.adapter.properties.divisor.max_vertex_attrib_divisor);
+        if divisor > 1 {
+            divisors.push(vk::VertexInputBindingDivisorDescriptionEXT { binding, divisor });
         }
     }
     let mut divisor_state =
@@ -181,7 +183,7 @@ pub(super) fn create_graphics(device: &Device, parts: Parts) -> GlResult<vk::Pip
     if present.contains(&None) {
         info = info.flags(vk::PipelineCreateFlags::LIBRARY_KHR).push_next(&mut library);
     }
-    with_input(info, parts.input, |info| {
+    with_input(info, device, parts.input, |info| {
         with_shaders(info, device, parts.shaders, |info| {
             with_output(info, parts.output, |info| match parts.shaders {
                 Some((shaders, _)) => shaders.with_cache(|cache| create(device, cache, info)),

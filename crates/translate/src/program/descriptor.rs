@@ -1,21 +1,21 @@
 //! Gives shaders their uniforms and descriptors.
 
 use ash::vk::{self, Handle};
-use galena_frontend::backend::{BufferBackend, BufferSlice, BufferUse, Descriptor, ExecutableHandle, ShaderResources};
-use galena_frontend::buffer::ByteRange;
+use galena_frontend::backend::{Descriptor, ExecutableHandle, ShaderResources};
 use galena_frontend::{Dirty, GlResult};
 use galena_glsl::BindingKind;
 
 use super::layout::{DescriptorData, Layout, descriptor_type};
+use super::stand_in::StandIns;
 use crate::Device;
 use crate::batch::{Retired, Touch};
 use crate::device::on;
 use crate::error::OrGl;
 use crate::recorder::Recorder;
 
-/// The layout field of an image's info. Vulkan runs only where the low half of a word comes first.
 /// Descriptors of each type in a pool. Only arrays of bindless handles outgrow the first size.
 const POOL_SIZES: [u32; 3] = [1 << 11, 1 << 15, 1 << 19];
+/// The layout field of an image's info. Vulkan runs only where the low half of a word comes first.
 const GENERAL: u64 = vk::ImageLayout::GENERAL.as_raw() as u64;
 
 /// A pool of descriptor sets, for executables with more descriptors than can be pushed.
@@ -31,8 +31,7 @@ pub struct Descriptors {
     uniforms: DescriptorData,
     pool: Option<SetPool>,
     spare_pools: Vec<SetPool>,
-    /// Stands in for unbound buffers on a device that has no null descriptors.
-    placeholder: Option<BufferSlice>,
+    pub(super) stand_ins: StandIns,
 }
 
 impl Descriptors {
@@ -77,6 +76,7 @@ fn touch_of(kind: BindingKind) -> Touch {
         BindingKind::StorageBlock { .. } | BindingKind::Image { .. } | BindingKind::AtomicCounters { .. } => {
             Touch::StorageWrite
         }
+        BindingKind::CaptureBuffer { .. } => Touch::Write,
         _ => Touch::Read,
     }
 }
@@ -127,15 +127,11 @@ impl Recorder {
     fn null_descriptor(&mut self, kind: BindingKind) -> GlResult<DescriptorData> {
         use vk::DescriptorType as T;
         let is_buffer = matches!(descriptor_type(kind), T::UNIFORM_BUFFER | T::STORAGE_BUFFER);
-        if on(self.device.support().robustness2.null_descriptor) || !is_buffer {
+        if on(self.device.support().robustness2.null_descriptor) {
             return Ok([0, 0, if is_buffer { vk::WHOLE_SIZE } else { GENERAL }]);
         }
-        let slice = match self.descriptors.placeholder {
-            Some(slice) => slice,
-            None => BufferSlice { buffer: self.create_buffer(256, BufferUse::Static)?, range: ByteRange::new(0, 256) },
-        };
-        self.descriptors.placeholder = Some(slice);
-        self.descriptor_data(kind, Descriptor::Buffer(slice))
+        let stand_in = self.stand_in(kind, touch_of(kind).writes())?;
+        self.descriptor_data(kind, stand_in)
     }
 
     #[inline]
@@ -154,7 +150,7 @@ impl Recorder {
             }
             Descriptor::TexelBuffer(slice, format) => [self.texel_view(slice, format)?.as_raw(), 0, 0],
             Descriptor::Texture(view, sampler) => {
-                [self.samplers.raw[sampler].as_raw(), self.views[view].raw.as_raw(), GENERAL]
+                [self.samplers.raw(&self.device, sampler)?.as_raw(), self.views[view].raw.as_raw(), GENERAL]
             }
             Descriptor::Image(view) => [0, self.views[view].raw.as_raw(), GENERAL],
         })

@@ -17,6 +17,8 @@ pub struct Dynamic {
     pub raster: bool,
     pub output: bool,
     pub libraries: bool,
+    /// Some kind of line can be stippled. The pattern is then always dynamic.
+    pub stipple: bool,
 }
 
 impl Dynamic {
@@ -41,10 +43,13 @@ impl Dynamic {
             three.extended_dynamic_state3_color_blend_equation,
             three.extended_dynamic_state3_color_write_mask,
         ];
+        let lines = &support.lines;
+        let stipples = lines.stippled_bresenham_lines | lines.stippled_rectangular_lines | lines.stippled_smooth_lines;
         Self {
             vertex_input: on(support.dynamic_vertex_input.vertex_input_dynamic_state),
             raster: raster.into_iter().all(on),
             output: output.into_iter().all(on),
+            stipple: on(lines.bresenham_lines & stipples),
             libraries: support.pipeline_library && on(support.libraries.graphics_pipeline_library),
         }
     }

@@ -29,7 +29,10 @@ pub fn descriptor_type(kind: BindingKind) -> vk::DescriptorType {
     use vk::DescriptorType as T;
     match kind {
         BindingKind::Uniforms | BindingKind::UniformBlock { .. } => T::UNIFORM_BUFFER,
-        BindingKind::StorageBlock { .. } | BindingKind::AtomicCounters { .. } => T::STORAGE_BUFFER,
+        BindingKind::StorageBlock { .. }
+        | BindingKind::AtomicCounters { .. }
+        | BindingKind::CapturePlan
+        | BindingKind::CaptureBuffer { .. } => T::STORAGE_BUFFER,
         BindingKind::Sampler { ty, .. } if ty.dimension == Dimension::Buffer => T::UNIFORM_TEXEL_BUFFER,
         BindingKind::Image { ty, .. } if ty.dimension == Dimension::Buffer => T::STORAGE_TEXEL_BUFFER,
         BindingKind::Sampler { .. } | BindingKind::FramebufferColor => T::COMBINED_IMAGE_SAMPLER,

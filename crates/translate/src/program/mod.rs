@@ -9,6 +9,7 @@ mod key;
 mod layout;
 mod pipeline;
 mod shaders;
+mod stand_in;
 
 pub use background::Compiler;
 pub use descriptor::{Descriptors, SetPool};

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use ash::vk;
 use galena_frontend::{GlResult, invalid_operation};
 use galena_glsl::{Stage, Uses};
+use parking_lot::Mutex;
 use spirv_tools::val::Validator;
 
 use super::RasterKey;
@@ -21,7 +22,8 @@ pub struct Shaders {
     modules: Vec<(vk::ShaderStageFlags, vk::ShaderModule)>,
     /// What the Vulkan driver has made of these shaders, in this run or an earlier one.
     cache: OnceLock<(vk::PipelineCache, Option<Entry>)>,
-    compiled: OnceLock<GlResult<vk::Pipeline>>,
+    /// Locked while compiling.
+    compiled: Mutex<Option<vk::Pipeline>>,
 }
 
 fn validate(words: &[u32]) -> GlResult {
@@ -37,7 +39,7 @@ impl Shaders {
     pub(super) fn new(device: &Arc<Device>, code: Arc<galena_glsl::Executable>) -> GlResult<Self> {
         let (layout, modules) = Default::default();
         let mut shaders =
-            Self { device: device.clone(), code, layout, modules, cache: OnceLock::new(), compiled: OnceLock::new() };
+            Self { device: device.clone(), code, layout, modules, cache: OnceLock::new(), compiled: Mutex::new(None) };
         let compute = shaders.has_stage(Stage::Compute);
         shaders.layout.create(
             device,
@@ -94,25 +96,28 @@ impl Shaders {
     /// A whole compute pipeline, or a library for the initial raster state, or null where libraries are of no use.
     /// If the background compiler has not got to it, this thread compiles it.
     pub fn compiled(&self) -> GlResult<vk::Pipeline> {
-        *self.compiled.get_or_init(|| {
-            let device = &*self.device;
-            if self.has_stage(Stage::Compute) {
-                let info =
-                    vk::ComputePipelineCreateInfo::default().stage(self.stages()[0]).layout(self.layout.pipeline);
-                self.with_cache(|cache| {
-                    // SAFETY: the layout was made for the module.
-                    let created = unsafe { device.raw.create_compute_pipelines(cache, &[info], None) };
-                    Ok(created.map_err(|(_, result)| result).or_gl()?[0])
-                })
-            } else if device.dynamic.libraries && !self.code.uses.contains(Uses::SAMPLE_SHADING) {
-                create_graphics(
-                    device,
-                    Parts { shaders: Some((self, RasterKey::initial(device.support()))), ..Parts::default() },
-                )
-            } else {
-                Ok(vk::Pipeline::null())
-            }
-        })
+        let mut compiled = self.compiled.lock();
+        let pipeline = compiled.map_or_else(|| self.compile(), Ok)?;
+        Ok(*compiled.insert(pipeline))
+    }
+
+    fn compile(&self) -> GlResult<vk::Pipeline> {
+        let device = &*self.device;
+        if self.has_stage(Stage::Compute) {
+            let info = vk::ComputePipelineCreateInfo::default().stage(self.stages()[0]).layout(self.layout.pipeline);
+            self.with_cache(|cache| {
+                // SAFETY: the layout was made for the module.
+                let created = unsafe { device.raw.create_compute_pipelines(cache, &[info], None) };
+                Ok(created.map_err(|(_, result)| result).or_gl()?[0])
+            })
+        } else if device.dynamic.libraries && !self.code.uses.contains(Uses::SAMPLE_SHADING) {
+            create_graphics(
+                device,
+                Parts { shaders: Some((self, RasterKey::initial(device.support()))), ..Parts::default() },
+            )
+        } else {
+            Ok(vk::Pipeline::null())
+        }
     }
 }
 
@@ -121,7 +126,7 @@ impl Drop for Shaders {
         let raw = &self.device.raw;
         // SAFETY: the recorder has let go, so the GPU is done with these. Null handles are ignored.
         unsafe {
-            raw.destroy_pipeline(self.compiled.get().and_then(|compiled| compiled.ok()).unwrap_or_default(), None);
+            raw.destroy_pipeline(self.compiled.get_mut().unwrap_or_default(), None);
             raw.destroy_pipeline_cache(self.cache.get().map(|cache| cache.0).unwrap_or_default(), None);
             self.modules.iter().for_each(|&(_, module)| raw.destroy_shader_module(module, None));
         }

@@ -27,6 +27,8 @@ pub struct ImageMemory {
 pub struct Image {
     pub memory: Arc<ImageMemory>,
     pub usage: Usage,
+    /// A bit for each level that still holds whatever its memory did.
+    pub(super) unwritten: u32,
     pub(super) views: Vec<(ViewDesc, ViewHandle)>,
 }
 
@@ -120,15 +122,20 @@ impl Drop for ImageMemory {
 impl Recorder {
     pub(super) fn new_image(&mut self, desc: &ImageDesc) -> GlResult<ImageHandle> {
         self.keep_budget()?;
-        let memory = Arc::new(self.with_retry(|recorder| ImageMemory::new(&recorder.device, desc))?);
+        self.with_retry(|recorder| recorder.image_now(desc))
+    }
+
+    /// A new image, without submitting anything to make room for it.
+    pub fn image_now(&mut self, desc: &ImageDesc) -> GlResult<ImageHandle> {
+        let memory = Arc::new(ImageMemory::new(&self.device, desc)?);
         let usage = self.initialize_image(memory.raw, vulkan_aspects(desc.format.aspects()));
-        Ok(self.images.insert(Image { memory, usage, views: Vec::new() }))
+        Ok(self.images.insert(Image { memory, usage, unwritten: (1 << desc.levels) - 1, views: Vec::new() }))
     }
 
     pub(super) fn adopt_image(&mut self, shared: &SharedImage) -> GlResult<ImageHandle> {
         let memory = ImageMemory::of(shared, &self.device);
         let memory = memory.ok_or(invalid_operation("the image belongs to another device"))?;
-        Ok(self.images.insert(Image { memory, usage: Usage::default(), views: Vec::new() }))
+        Ok(self.images.insert(Image { memory, usage: Usage::default(), unwritten: 0, views: Vec::new() }))
     }
 
     pub(super) fn retire_image(&mut self, handle: ImageHandle) {
@@ -147,6 +154,9 @@ impl Recorder {
     /// Notes that a command uses an image. Returns whether it conflicts.
     #[inline]
     pub fn touch_image(&mut self, image: ImageHandle, touch: Touch) -> bool {
+        if self.images[image].unwritten != 0 {
+            self.zero_unwritten(image, u32::MAX);
+        }
         self.images[image].usage.touch(self.batches.epoch, touch)
     }
 }

@@ -4,6 +4,7 @@ mod image;
 mod sampler;
 mod transfer;
 mod view;
+mod zero;
 
 use ash::vk;
 use galena_formats::{Aspects, Format};
@@ -13,6 +14,7 @@ pub use image::{Image, ImageMemory};
 pub use sampler::Samplers;
 pub use view::View;
 
+use crate::batch::Reason;
 use crate::recorder::Recorder;
 
 pub fn vulkan_format(format: Format) -> vk::Format {
@@ -33,6 +35,12 @@ impl ImageBackend for Recorder {
     }
 
     fn export_image(&mut self, image: ImageHandle) -> SharedImage {
+        // Zeroing any later could erase what another backend has written.
+        if self.images[image].unwritten != 0 {
+            self.zero_unwritten(image, u32::MAX);
+            // A lost device shows again at the next flush.
+            let _ = self.submit(Reason::ImageCopy);
+        }
         SharedImage(self.images[image].memory.clone())
     }
 
@@ -45,6 +53,7 @@ impl ImageBackend for Recorder {
     }
 
     fn sampler(&mut self, desc: &SamplerDesc) -> GlResult<SamplerHandle> {
+        self.make_room_for_sampler()?;
         self.samplers.find(&self.device, desc)
     }
 

@@ -1,4 +1,7 @@
 //! Samplers, one for each distinct description.
+//!
+//! A device allows only so many. When a recorder has used its share it destroys them all, and a handle gets a Vulkan
+//! sampler again when it is next used.
 
 use ash::vk;
 use galena_formats::Swizzle;
@@ -8,16 +11,25 @@ use rustc_hash::FxHashMap;
 
 use super::view::components;
 use crate::Device;
+use crate::batch::Reason;
 use crate::device::on;
 use crate::error::OrGl;
+use crate::recorder::Recorder;
 use crate::table::Table;
+
+/// A recorder takes one part in this many of the device's samplers.
+const SHARES: u32 = 4;
 
 /// The description, with its floats as bits.
 type Key = ([Filter; 2], Option<Filter>, [AddressMode; 3], [u32; 4], Option<u8>, [u32; 4], Swizzle, [bool; 2]);
 
 #[derive(Default)]
 pub struct Samplers {
-    pub raw: Table<SamplerHandle, vk::Sampler>,
+    /// The Vulkan sampler is null while there is none.
+    table: Table<SamplerHandle, (SamplerDesc, vk::Sampler)>,
+    live: Vec<SamplerHandle>,
+    /// How many of those may have a custom border colour.
+    custom: u32,
     known: FxHashMap<Key, SamplerHandle>,
 }
 
@@ -31,6 +43,10 @@ fn standard_border(desc: &SamplerDesc, nearest: bool) -> Option<vk::BorderColor>
         [red, _, _, alpha] => nearest.then_some(if red >= 0.5 { 2 } else { i32::from(alpha >= 0.5) })?,
     };
     Some(vk::BorderColor::from_raw(position * 2 + i32::from(desc.integer_border)))
+}
+
+fn can_be_custom(device: &Device, desc: &SamplerDesc) -> bool {
+    desc.address.contains(&AddressMode::ClampToBorder) && device.capabilities().has(DeviceFeatures::CUSTOM_BORDER_COLOR)
 }
 
 fn create(device: &Device, desc: &SamplerDesc) -> GlResult<vk::Sampler> {
@@ -58,9 +74,7 @@ fn create(device: &Device, desc: &SamplerDesc) -> GlResult<vk::Sampler> {
     }
     let mut custom = vk::SamplerCustomBorderColorCreateInfoEXT::default()
         .custom_border_color(vk::ClearColorValue { uint32: desc.border });
-    let can_be_custom =
-        desc.address.contains(&AddressMode::ClampToBorder) && capabilities.has(DeviceFeatures::CUSTOM_BORDER_COLOR);
-    info = match standard_border(desc, !can_be_custom) {
+    info = match standard_border(desc, !can_be_custom(device, desc)) {
         Some(color) => info.border_color(color),
         None if desc.integer_border => info.border_color(vk::BorderColor::INT_CUSTOM_EXT).push_next(&mut custom),
         None => info.border_color(vk::BorderColor::FLOAT_CUSTOM_EXT).push_next(&mut custom),
@@ -75,23 +89,51 @@ fn create(device: &Device, desc: &SamplerDesc) -> GlResult<vk::Sampler> {
 }
 
 impl Samplers {
-    pub(super) fn find(&mut self, device: &Device, desc: &SamplerDesc) -> GlResult<SamplerHandle> {
+    pub fn find(&mut self, device: &Device, desc: &SamplerDesc) -> GlResult<SamplerHandle> {
         let floats = [desc.lod_bias, desc.min_lod, desc.max_lod, desc.anisotropy].map(f32::to_bits);
         let (compare, flags) = (desc.compare.map(|func| func as u8), [desc.integer_border, desc.seamless_cube]);
         let key =
             ([desc.mag, desc.min], desc.mip, desc.address, floats, compare, desc.border, desc.border_swizzle, flags);
-        if let Some(&sampler) = self.known.get(&key) {
-            return Ok(sampler);
-        }
-        let sampler = self.raw.insert(create(device, desc)?);
-        self.known.insert(key, sampler);
-        Ok(sampler)
+        let sampler = *self.known.entry(key).or_insert_with(|| self.table.insert((*desc, vk::Sampler::null())));
+        self.raw(device, sampler).map(|_| sampler)
     }
 
+    #[inline]
+    pub fn raw(&mut self, device: &Device, sampler: SamplerHandle) -> GlResult<vk::Sampler> {
+        let raw = self.table[sampler].1;
+        if raw == vk::Sampler::null() { self.revive(device, sampler) } else { Ok(raw) }
+    }
+
+    #[cold]
+    fn revive(&mut self, device: &Device, sampler: SamplerHandle) -> GlResult<vk::Sampler> {
+        let (desc, raw) = &mut self.table[sampler];
+        *raw = create(device, desc)?;
+        self.custom += u32::from(can_be_custom(device, desc) && standard_border(desc, false).is_none());
+        self.live.push(sampler);
+        Ok(*raw)
+    }
+
+    /// The GPU must be done with this recorder's work.
     pub fn destroy(&mut self, device: &Device) {
-        // SAFETY: the GPU is done with this recorder's work.
-        self.known
-            .drain()
-            .for_each(|(_, sampler)| unsafe { device.raw.destroy_sampler(self.raw.remove(sampler), None) });
+        for sampler in self.live.drain(..) {
+            // SAFETY: the GPU is done with it.
+            unsafe { device.raw.destroy_sampler(std::mem::take(&mut self.table[sampler].1), None) };
+        }
+        self.custom = 0;
+    }
+}
+
+impl Recorder {
+    #[inline]
+    pub(super) fn make_room_for_sampler(&mut self) -> GlResult {
+        let (samplers, properties) = (&self.samplers, &self.device.adapter.properties);
+        if samplers.live.len() as u32 > properties.core.limits.max_sampler_allocation_count / SHARES
+            || samplers.custom > properties.custom_border.max_custom_border_color_samplers / SHARES
+        {
+            self.wait(self.batches.epoch, Reason::Budget)?;
+            self.samplers.destroy(&self.device);
+            self.forget_recorded_state();
+        }
+        Ok(())
     }
 }

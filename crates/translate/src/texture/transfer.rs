@@ -72,6 +72,7 @@ impl Recorder {
         if self.pass.has_pending_clear() && self.is_attached(region.image) {
             self.end_pass(Reason::ImageCopy);
         }
+        self.zero_around(region);
         let commands = self.begin_upload(Reason::ImageCopy, |recorder| &mut recorder.images[region.image].usage);
         let (image, copy) = self.buffer_image_copy(region, staging.offset, BufferPitch::default());
         // SAFETY: the command buffer is recording outside a render pass, and the region lies within the image.
