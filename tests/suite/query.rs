@@ -43,6 +43,11 @@ fn polling_with_no_flush_ends() {
             gl::GetQueryObjectiv(query, gl::QUERY_RESULT_AVAILABLE, &mut status);
         }
         assert_eq!(query_result(query), 16);
+        let pair =
+            [measure(gl::SAMPLES_PASSED, || gl::DrawArrays(gl::TRIANGLES, 0, 3)), measure(gl::SAMPLES_PASSED, || {})];
+        query_result(pair[1]);
+        gl::GetQueryObjectiv(pair[0], gl::QUERY_RESULT_AVAILABLE, &mut status);
+        assert_eq!(status, 1, "results come in order");
         gl::DrawArrays(gl::TRIANGLES, 0, 3);
         let fence = gl::FenceSync(gl::SYNC_GPU_COMMANDS_COMPLETE, 0);
         while status != gl::SIGNALED as i32 {

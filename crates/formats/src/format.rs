@@ -305,6 +305,14 @@ impl Format {
         !matches!(self.class(), NumericClass::Float)
     }
 
+    /// The signed twin of an unsigned integer colour format, or the reverse.
+    pub fn other_sign(self) -> Option<Self> {
+        let is_twin = |other: &Self| {
+            other.is_integer() && other.class() != self.class() && other.color_bits() == self.color_bits()
+        };
+        Self::ALL.iter().copied().find(is_twin).filter(|_| self.is_integer() && self.aspects() == Aspects::COLOR)
+    }
+
     pub const fn is_srgb(self) -> bool {
         matches!(self.numeric(), Numeric::Srgb)
     }

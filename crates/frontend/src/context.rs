@@ -154,7 +154,7 @@ impl Context {
     }
 
     /// Must follow every use of the context, from a GL entry point or from the window system.
-    #[inline]
+    #[inline(always)]
     pub fn end_command(&mut self) {
         self.shared.release_with(|notices| self.debug.report_notices(notices));
     }

@@ -123,26 +123,30 @@ impl SharedAccess {
     }
 
     /// The same, first giving `hear` the backend's notices if the lock was held and there are any.
-    #[inline]
-    pub(crate) fn release_with(&mut self, hear: impl FnOnce(&Notices)) {
-        self.with_dependent_mut(|_, held| {
-            if let Some(mut shared) = held.take() {
-                if !shared.trash.is_empty() {
-                    shared.collect_garbage();
-                }
-                if !shared.notices.is_empty() {
-                    hear(&shared.notices);
-                }
+    #[inline(always)]
+pub(crate) fn release_with(&mut self, hear: impl FnOnce(&Notices)) {
+        self.with_dependent_mut(#[inline(always)] |_, held| {
+            if let Some(shared) = held.take()
+                && !(shared.trash.is_empty() && shared.notices.is_empty())
+            {
+                tidy_up(shared, hear);
             }
         });
     }
 }
 
+#[cold]
+#[inline(never)]
+fn tidy_up(mut shared: Guard<Shared>, hear: impl FnOnce(&Notices)) {
+    shared.collect_garbage();
+    hear(&shared.notices);
+}
+
 impl Deref for SharedAccess {
     type Target = Shared;
 
-    #[inline]
-    fn deref(&self) -> &Shared {
+    #[inline(always)]
+fn deref(&self) -> &Shared {
         self.with_dependent(|membership, held| match held.get() {
             Some(shared) => &**shared,
             None => {
@@ -155,8 +159,8 @@ impl Deref for SharedAccess {
 }
 
 impl DerefMut for SharedAccess {
-    #[inline]
-    fn deref_mut(&mut self) -> &mut Shared {
+    #[inline(always)]
+fn deref_mut(&mut self) -> &mut Shared {
         self.with_dependent_mut(|membership, held| {
             if held.get().is_none() {
                 *held = OnceCell::from(membership.user.lock());

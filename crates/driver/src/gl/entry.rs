@@ -38,6 +38,7 @@ macro_rules! entry_point {
         unsafe extern "C" fn $name($($argument: $type),*) -> $returned {
             use $crate::gl::word::{InWord, Word};
 
+            #[inline]
             unsafe fn body($gl: &mut galena_frontend::Context, words: &[Word]) -> galena_frontend::GlResult<Word> {
                 let &[$($argument),*] = words else { unreachable!() };
                 $(let $argument = <$type>::from_word($argument);)*
@@ -48,8 +49,9 @@ macro_rules! entry_point {
             }
 
             let command = galena_registry::Command::$name;
+            const HOT: bool = $crate::gl::entry::is_hot(galena_registry::Command::$name);
             // SAFETY: these are the arguments of `body`.
-            match unsafe { $crate::gl::entry::run(command, body, &[$($argument.to_word()),*]) } {
+            match unsafe { $crate::gl::entry::run::<HOT>(command, body, &[$($argument.to_word()),*]) } {
                 Some(word) => <$returned>::from_word(word),
                 None => <$returned as $crate::gl::entry::Returned>::on_error(command),
             }
@@ -66,31 +68,62 @@ unsafe impl Sync for Implementation {}
 /// What a command does, given its arguments.
 pub type Body = unsafe fn(&mut Context, &[Word]) -> GlResult<Word>;
 
+/// The commands that programs make thousands of times a frame. Each gets its own copy of [`run`], which saves a third
+/// of what the cheapest cost. The rest share one, which keeps the library small and quick to build.
+#[rustfmt::skip]
+pub const fn is_hot(command: Command) -> bool {
+    use Command::*;
+    matches!(
+        command,
+        glDrawArrays | glDrawElements | glDrawElementsBaseVertex | glDrawElementsInstanced | glDrawRangeElements
+            | glBindBuffer | glBindBufferRange | glBindTexture | glActiveTexture | glBindVertexArray | glUseProgram
+            | glBufferData | glBufferSubData | glMapBufferRange | glUnmapBuffer | glGetBufferParameteriv
+            | glUniform1i | glUniform1f | glUniform4f | glUniform3fv | glUniform4fv | glUniformMatrix4fv
+            | glEnable | glDisable | glGetIntegerv | glGetError
+            | glVertex2f | glVertex3f | glVertex3fv | glTexCoord2f | glNormal3f | glColor4f | glColor4ub
+    )
+}
+
 /// Runs a command in the current context, and returns its result unless it fails. With no context it does nothing.
 ///
 /// # Safety
 /// `words` are valid arguments for `body`.
-pub unsafe fn run(command: Command, body: Body, words: &[Word]) -> Option<Word> {
+#[inline]
+pub unsafe fn run<const HOT: bool>(command: Command, body: Body, words: &[Word]) -> Option<Word> {
+    // SAFETY: the caller's contract.
+    unsafe { if HOT { run_here(command, body, words) } else { run_shared(command, body, words) } }
+}
+
+#[inline(never)]
+unsafe fn run_shared(command: Command, body: Body, words: &[Word]) -> Option<Word> {
+    // SAFETY: the caller's contract.
+    unsafe { run_here(command, body, words) }
+}
+
+#[inline(always)]
+unsafe fn run_here(command: Command, body: Body, words: &[Word]) -> Option<Word> {
     // SAFETY: the contract of `current::set`. Nothing that runs while this reference is in use calls back into GL.
     let context = unsafe { current::enter(command).as_mut() }?;
-    let guarded = catch_unwind(AssertUnwindSafe(|| {
-        // SAFETY: the caller's contract.
-        let outcome = unsafe {
-            match context.runnable.contains(command) {
-                true => body(context, words),
-                false => super::legacy::record::divert(context, command, body, words).map(|()| 0),
-            }
-        };
-        let result = outcome.map_err(|error| context.report(command, error)).ok();
-        context.end_command();
-        result
-    }));
+    let guarded = catch_unwind(AssertUnwindSafe(
+        #[inline(always)]
+        || {
+            // SAFETY: the caller's contract.
+            let outcome = unsafe {
+                match context.runnable.contains(command) {
+                    true => body(context, words),
+                    false => super::legacy::record::divert(context, command, body, words).map(|()| 0),
+                }
+            };
+            let result = outcome.map_err(|error| context.report(command, error)).ok();
+            context.end_command();
+            result
+        },
+    ));
     if guarded.is_err() {
         survive_panic(context, command);
     }
     if !context.debug.undelivered.is_empty() {
-        let (callback, messages) = (context.debug.callback, std::mem::take(&mut context.debug.undelivered));
-        super::debug::deliver(callback, messages);
+        super::debug::deliver(context.debug.callback, std::mem::take(&mut context.debug.undelivered));
     }
     guarded.ok().flatten()
 }

@@ -123,11 +123,16 @@ pub unsafe fn answer<T: Gettable>(pointer: *mut T, result: &GlResult<Value>) -> 
 }
 
 /// Returns how many elements were written.
-#[inline]
+#[inline(always)]
 pub unsafe fn put_at_most<T: Gettable>(pointer: *mut T, room: usize, value: &Value) -> usize {
     let count = if pointer.is_null() { 0 } else { value.count().min(room) };
     // SAFETY: the contract of this module.
-    (0..count).for_each(|index| unsafe { pointer.add(index).write_unaligned(value.element(index)) });
+    let write = |index| unsafe { pointer.add(index).write_unaligned(value.element(index)) };
+    if count == 1 {
+        write(0)
+    } else {
+        (0..count).for_each(write)
+    }
     count
 }
 

@@ -99,12 +99,12 @@ impl Context {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn buffer(&self, which: Which) -> GlResult<&Buffer> {
         Ok(&self.shared.buffers[self.buffer_ref(which)?])
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn buffer_ref(&self, which: Which) -> GlResult<&Ref<Buffer>> {
         match which {
             Which::Bound(target) => self.bound_buffer(self.features.check(target)?).as_ref().ok_or(NOTHING_BOUND),

@@ -7,7 +7,7 @@ use crate::object::name_of;
 use crate::*;
 
 impl Context {
-    #[inline]
+    #[inline(always)]
     pub fn get_buffer_parameter(&self, which: Which, name: u32) -> GlResult<Value> {
         let buffer = self.buffer(which)?;
         let (range, access) = buffer.mapping.map(|map| (map.range, map.access)).unwrap_or_default();

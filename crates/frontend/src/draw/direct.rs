@@ -50,7 +50,7 @@ impl Context {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn draw_one_of_arrays(&mut self, mode: Mode, run: Run, instances: Instances, id: u32) -> GlResult {
         if self.is_diverted()
             && let Some(drawn) = self.divert_draw(mode, Drawn::Arrays(run), instances, id)

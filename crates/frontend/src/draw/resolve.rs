@@ -20,22 +20,24 @@ const AFFECTS_VARIANT: Dirty = Dirty::VARIANT.union(Dirty::FRAMEBUFFER).union(Di
 
 impl Context {
     /// Takes over the changes to shared objects, and the backend if another context drew last.
-    #[inline]
+    #[inline(always)]
     pub(super) fn gather_dirty(&mut self) {
         let shared = &mut *self.shared;
-        self.dirty |= std::mem::take(&mut shared.dirty);
-        if shared.last_drawer.replace(self.id) != Some(self.id) {
-            self.dirty = Dirty::all();
+        if !shared.dirty.is_empty() {
+            self.dirty |= std::mem::take(&mut shared.dirty);
+        }
+        if shared.last_drawer != Some(self.id) {
+            (shared.last_drawer, self.dirty) = (Some(self.id), Dirty::all());
         }
     }
 
     /// Makes every check that all draws share. Returns whether there is anything to draw with.
-    #[inline]
+    #[inline(always)]
     pub fn prepare_draw(&mut self, mode: Mode) -> GlResult<bool> {
         self.prepare_fed_draw(mode, Feed::Arrays)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn prepare_fed_draw(&mut self, mode: Mode, feed: Feed) -> GlResult<bool> {
         self.features.check(mode)?;
         if self.draw.feed != feed {
@@ -59,7 +61,7 @@ impl Context {
         Ok(self.draw.selection.is_some() && self.condition_passes())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn submit_draw(&mut self, call: &DrawCall) -> GlResult {
         if self.draw.counted {
             self.count_primitives(call)?;
@@ -68,11 +70,24 @@ impl Context {
         self.shared.backend.draw(DrawState { render: &self.render, bindings: &self.draw.bindings, dirty }, call)
     }
 
+    /// What most draws that change anything change: only the values of uniforms.
+    fn resolve_new_uniforms(&mut self) {
+        let mut blob = std::mem::take(&mut self.draw.bindings.resources.uniforms);
+        self.draw.selection.iter().for_each(|selection| _ = self.resolve_uniforms(selection, Dirty::UNIFORMS, &mut blob));
+        self.draw.bindings.resources.uniforms = blob;
+    }
+
     /// On failure the dirty bits stay set, so the next draw fails in the same way.
     fn resolve_dirty_state(&mut self) -> GlResult {
         let mut dirty = self.dirty;
-        // These go to the backend as they are.
-        if (Dirty::VIEWPORT | Dirty::DEPTH_STENCIL | Dirty::MULTISAMPLE).contains(dirty) {
+        // These need no other state looked at.
+        if (Dirty::VIEWPORT | Dirty::DEPTH_STENCIL | Dirty::MULTISAMPLE | Dirty::BLEND | Dirty::UNIFORMS).contains(dirty) {
+            if dirty.contains(Dirty::BLEND) {
+                self.ensure_blendable()?;
+            }
+            if dirty.contains(Dirty::UNIFORMS) {
+                self.resolve_new_uniforms();
+            }
             self.draw.undelivered |= std::mem::take(&mut self.dirty);
             return Ok(());
         }

@@ -118,7 +118,7 @@ impl Context {
         range: Option<(isize, isize)>,
     ) -> GlResult {
         ensure(self.feedback.objects.get(name).is_some(), NO_SUCH_FEEDBACK)?;
-        let buffer = self.existing_buffer(buffer)?;
+        let buffer = self.existing_buffer(buffer).map_err(|error| invalid_value(error.message))?;
         let range = range.map(|range| self.binding_range(IndexedTarget::TransformFeedback, range)).transpose()?;
         let bindings = self.feedback.objects.get_mut(name).ok_or(NO_SUCH_FEEDBACK)?.bindings_to_change()?;
         *at_mut(bindings, index)? = IndexedBinding { buffer, range: range.unwrap_or_default() };

@@ -60,7 +60,7 @@ static INDEX: [Option<(u8, u8)>; BUCKETS] = {
 };
 
 impl Context {
-    #[inline]
+    #[inline(always)]
     fn row(&self, name: u32, indexed: bool) -> GlResult<&'static Row> {
         let mut at = bucket(name, indexed);
         while let Some((topic, position)) = INDEX[at] {
@@ -78,7 +78,7 @@ impl Context {
         TOPICS.iter().copied().flatten().filter(|row| self.features.allow(&row.gate))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&mut self, name: u32, index: Option<u32>) -> GlResult<Value> {
         (self.row(name, index.is_some())?.read)(self, index.unwrap_or(0))
     }

@@ -148,7 +148,9 @@ impl Context {
         }
         // A texture of the wrong kind gives undefined values, and the device must not be shown one.
         let suits = |reading: &Reading| {
-            reading.class == circumstances.class && (!circumstances.shadow || reading.aspect == Aspects::DEPTH)
+            // Programs do mix up signed and unsigned integers, and get the bits on every other driver.
+            let integers = ![reading.class, circumstances.class].contains(&NumericClass::Float) && reading.aspect == Aspects::COLOR;
+            (reading.class == circumstances.class || integers && reading.shape.format.other_sign().is_some()) && (!circumstances.shadow || reading.aspect == Aspects::DEPTH)
         };
         let sampled = match self.reading(unit, target).filter(suits) {
             Some(reading) => self.sample(&texture, target, &reading, circumstances)?,
@@ -173,11 +175,12 @@ impl Context {
         // Depth is in red, wherever the depth mode shows it.
         let swizzle = if aspect == Aspects::COLOR { swizzle } else { Swizzle([Component::Red; 4]).then(swizzle) };
         let swizzle = swizzle.then(self.texture(texture).parameters.swizzle);
-        let desc = ViewDesc {
-            aspects: aspect,
+        let format = top.format(state.decode_srgb);
+        let format = format.other_sign().filter(|_| reading.class != circumstances.class).unwrap_or(format);
+        let desc = ViewDesc { aspects: aspect,
             swizzle: if circumstances.shadow { Swizzle::IDENTITY } else { swizzle },
             levels: levels.count() as u32,
-            ..top.view_desc(ViewUse::Sampled, target.view_kind(), top.format(state.decode_srgb))
+            ..top.view_desc(ViewUse::Sampled, target.view_kind(), format)
         };
         let view = self.shared.backend.view(top.storage.handle(), &desc)?;
         let (mut sampler, saturate) = self.sampler_desc(target, reading, circumstances);

@@ -79,7 +79,7 @@ extensions! {
     EXT_conservative_depth 0 300,
     EXT_demote_to_helper_invocation 110 300,
     EXT_draw_buffers 0 100,
-    EXT_draw_instanced 110 0,
+    EXT_draw_instanced 110 100,
     EXT_frag_depth 0 100,
     EXT_geometry_point_size 0 310,
     EXT_geometry_shader 0 310,

@@ -110,6 +110,7 @@ fn vertex(name: &str, context: &Context) -> Option<Row> {
         "InstanceID" => {
             int(Builtin::InstanceId, gate!(140, 300, ARB_draw_instanced, EXT_draw_instanced, EXT_gpu_shader4))
         }
+        "InstanceIDEXT" => int(Builtin::InstanceId, gate!(0, 0, EXT_draw_instanced)),
         "InstanceIDARB" => int(Builtin::InstanceId, gate!(0, 0, ARB_draw_instanced)),
         "BaseVertex" => int(Builtin::BaseVertex, gate!(460, 0)),
         "BaseInstance" => int(Builtin::BaseInstance, gate!(460, 0)),

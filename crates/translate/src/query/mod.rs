@@ -9,7 +9,7 @@ mod slot;
 use std::sync::Arc;
 
 use ash::vk;
-use galena_frontend::backend::{QueryBackend, QueryHandle, QueryKind};
+use galena_frontend::backend::{Backend, QueryBackend, QueryHandle, QueryKind};
 use galena_frontend::features::MAX_VERTEX_STREAMS;
 use galena_frontend::{Dirty, GlResult};
 pub use slot::Slot;
@@ -30,6 +30,8 @@ struct Query {
     kind: QueryKind,
     /// The sum of the segments that have been read and let go.
     total: u64,
+    /// Results become available in order, even that of a query which counted nothing.
+    ended: Epoch,
     segments: Vec<Arc<Segment>>,
 }
 
@@ -155,7 +157,7 @@ impl Recorder {
 
 impl QueryBackend for Recorder {
     fn create_query(&mut self, kind: QueryKind) -> QueryHandle {
-        self.queries.objects.insert(Query { kind, total: 0, segments: Vec::new() })
+        self.queries.objects.insert(Query { kind, total: 0, ended: 0, segments: Vec::new() })
     }
 
     fn destroy_query(&mut self, query: QueryHandle) {
@@ -165,6 +167,7 @@ impl QueryBackend for Recorder {
     fn end_query(&mut self, query: QueryHandle) -> GlResult {
         if self.queries.objects[query].kind != QueryKind::Timestamp {
             self.end_query_segments();
+            self.queries.objects[query].ended = self.serial().0;
             return Ok(());
         }
         if self.pass.has_pending_clear() {
@@ -180,15 +183,18 @@ impl QueryBackend for Recorder {
     }
 
     fn query_result(&mut self, handle: QueryHandle, wait: bool) -> GlResult<Option<u64>> {
-        let last = self.queries.objects[handle].segments.last().map_or(0, |segment| segment.epoch);
+        let query = &self.queries.objects[handle];
+        let last = query.segments.last().map_or(0, |segment| segment.epoch).max(query.ended);
         if wait {
             self.wait(last, Reason::QueryResult)?;
         } else if last > self.batches.submitted() {
             self.submit(Reason::QueryResult)?;
         }
+        if !self.batches.is_finished(last) {
+            return Ok(None);
+        }
         self.add_up_finished_segments(handle)?;
-        let query = &self.queries.objects[handle];
-        Ok(query.segments.is_empty().then_some(query.total))
+        Ok(Some(self.queries.objects[handle].total))
     }
 
     fn timestamp(&mut self) -> GlResult<u64> {
