@@ -124,14 +124,17 @@ impl SharedAccess {
 
     /// The same, first giving `hear` the backend's notices if the lock was held and there are any.
     #[inline(always)]
-pub(crate) fn release_with(&mut self, hear: impl FnOnce(&Notices)) {
-        self.with_dependent_mut(#[inline(always)] |_, held| {
-            if let Some(shared) = held.take()
-                && !(shared.trash.is_empty() && shared.notices.is_empty())
-            {
-                tidy_up(shared, hear);
-            }
-        });
+    pub(crate) fn release_with(&mut self, hear: impl FnOnce(&Notices)) {
+        self.with_dependent_mut(
+            #[inline(always)]
+            |_, held| {
+                if let Some(shared) = held.take()
+                    && !(shared.trash.is_empty() && shared.notices.is_empty())
+                {
+                    tidy_up(shared, hear);
+                }
+            },
+        );
     }
 }
 
@@ -146,7 +149,7 @@ impl Deref for SharedAccess {
     type Target = Shared;
 
     #[inline(always)]
-fn deref(&self) -> &Shared {
+    fn deref(&self) -> &Shared {
         self.with_dependent(|membership, held| match held.get() {
             Some(shared) => &**shared,
             None => {
@@ -160,7 +163,7 @@ fn deref(&self) -> &Shared {
 
 impl DerefMut for SharedAccess {
     #[inline(always)]
-fn deref_mut(&mut self) -> &mut Shared {
+    fn deref_mut(&mut self) -> &mut Shared {
         self.with_dependent_mut(|membership, held| {
             if held.get().is_none() {
                 *held = OnceCell::from(membership.user.lock());

@@ -73,7 +73,10 @@ impl Context {
     /// What most draws that change anything change: only the values of uniforms.
     fn resolve_new_uniforms(&mut self) {
         let mut blob = std::mem::take(&mut self.draw.bindings.resources.uniforms);
-        self.draw.selection.iter().for_each(|selection| _ = self.resolve_uniforms(selection, Dirty::UNIFORMS, &mut blob));
+        self.draw
+            .selection
+            .iter()
+            .for_each(|selection| _ = self.resolve_uniforms(selection, Dirty::UNIFORMS, &mut blob));
         self.draw.bindings.resources.uniforms = blob;
     }
 
@@ -81,7 +84,9 @@ impl Context {
     fn resolve_dirty_state(&mut self) -> GlResult {
         let mut dirty = self.dirty;
         // These need no other state looked at.
-        if (Dirty::VIEWPORT | Dirty::DEPTH_STENCIL | Dirty::MULTISAMPLE | Dirty::BLEND | Dirty::UNIFORMS).contains(dirty) {
+        if (Dirty::VIEWPORT | Dirty::DEPTH_STENCIL | Dirty::MULTISAMPLE | Dirty::BLEND | Dirty::UNIFORMS)
+            .contains(dirty)
+        {
             if dirty.contains(Dirty::BLEND) {
                 self.ensure_blendable()?;
             }

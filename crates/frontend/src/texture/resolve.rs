@@ -149,8 +149,10 @@ impl Context {
         // A texture of the wrong kind gives undefined values, and the device must not be shown one.
         let suits = |reading: &Reading| {
             // Programs do mix up signed and unsigned integers, and get the bits on every other driver.
-            let integers = ![reading.class, circumstances.class].contains(&NumericClass::Float) && reading.aspect == Aspects::COLOR;
-            (reading.class == circumstances.class || integers && reading.shape.format.other_sign().is_some()) && (!circumstances.shadow || reading.aspect == Aspects::DEPTH)
+            let integers = ![reading.class, circumstances.class].contains(&NumericClass::Float)
+                && reading.aspect == Aspects::COLOR;
+            (reading.class == circumstances.class || integers && reading.shape.format.other_sign().is_some())
+                && (!circumstances.shadow || reading.aspect == Aspects::DEPTH)
         };
         let sampled = match self.reading(unit, target).filter(suits) {
             Some(reading) => self.sample(&texture, target, &reading, circumstances)?,
@@ -177,7 +179,8 @@ impl Context {
         let swizzle = swizzle.then(self.texture(texture).parameters.swizzle);
         let format = top.format(state.decode_srgb);
         let format = format.other_sign().filter(|_| reading.class != circumstances.class).unwrap_or(format);
-        let desc = ViewDesc { aspects: aspect,
+        let desc = ViewDesc {
+            aspects: aspect,
             swizzle: if circumstances.shadow { Swizzle::IDENTITY } else { swizzle },
             levels: levels.count() as u32,
             ..top.view_desc(ViewUse::Sampled, target.view_kind(), format)
