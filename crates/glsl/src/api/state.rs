@@ -18,7 +18,8 @@ pub enum StateVar {
     NormalScale,
     /// In eye coordinates.
     ClipPlane(u8),
-
+    /// The same plane in clip coordinates, for a shader that writes no `gl_ClipVertex`.
+    ProjectedClipPlane(u8),
     /// Size, minimum size, maximum size and fade threshold.
     PointSize,
     /// Constant, linear and quadratic distance attenuation.

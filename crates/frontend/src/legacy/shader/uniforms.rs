@@ -41,6 +41,10 @@ impl Context {
             StateVar::MatrixRow(matrix, form, row) => self.state_matrix(matrix, form).row(row.into()),
             StateVar::NormalScale => Vec4::splat(state.matrices.normal_scale()),
             StateVar::ClipPlane(index) => state.transform.clip_planes[usize::from(index)],
+            StateVar::ProjectedClipPlane(index) => {
+                let plane = state.transform.clip_planes[usize::from(index)];
+                self.state_matrix(StateMatrix::Projection, MatrixForm::InverseTranspose) * plane
+            }
             StateVar::PointSize => {
                 let (raster, points) = (&self.render.raster, &state.points);
                 Vec4::new(raster.point_size, points.min_size, points.max_size, raster.point_fade_threshold)
