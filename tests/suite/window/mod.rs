@@ -79,6 +79,10 @@ programs! {
         addresses: xvfb,
         lost_window: xvfb,
     }
+    egl_objects, "egl gl" {
+        image_outlives_its_handle: xvfb,
+        view_of_an_image: xvfb,
+    }
     wayland, "egl gl wayland-client wayland-egl" {
         hidden: weston,
         resize: weston,

@@ -106,7 +106,9 @@ impl Context {
             *internal == top.shape.internal
                 || internal.view_class().is_some_and(|class| Some(class) == top.shape.internal.view_class())
         };
-        let internal = self.internal_format(format).filter(compatible);
+        // Storage that came from an EGL image may report an unsized format, and a format always matches itself.
+        let own = (format == top.shape.name).then_some(top.shape.internal);
+        let internal = own.or_else(|| self.internal_format(format).filter(compatible));
         let internal = internal.ok_or(invalid_operation("the format is not in the original's view class"))?;
 
         let levels = wanted.levels.min(outer.levels - wanted.first_level);
