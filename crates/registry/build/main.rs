@@ -33,6 +33,9 @@ const UNMARKED_ALIASES: &[&str] = &[
     "GetnUniform",
     "ProgramPipeline",
     "ProgramUniform",
+    "QueriesEXT",
+    "QueryEXT",
+    "QueryObjectuivEXT",
     "ResourceLocationIndex",
     "UseProgramStages",
 ];
