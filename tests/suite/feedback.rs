@@ -31,7 +31,7 @@ fn begin_query(target: u32, index: u32) -> u32 {
 #[test]
 fn varyings_go_interleaved_separate_or_with_gaps() {
     run_on_both(CORE, || unsafe {
-        let cases: [(&[&str], u32, [[i32; 6]; 2]); 3] = [
+        let cases: [(&[&str], _, _); 3] = [
             (&["twice", "id"], gl::INTERLEAVED_ATTRIBS, [[2, 1, 4, 2, -1, -1], [-1; 6]]),
             (&["id", "twice"], gl::SEPARATE_ATTRIBS, [[1, 2, -1, -1, -1, -1], [2, 4, -1, -1, -1, -1]]),
             (

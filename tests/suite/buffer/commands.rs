@@ -175,7 +175,7 @@ fn query_results_go_to_a_buffer() {
         gl::DrawArrays(gl::TRIANGLES, 0, 3);
         gl::EndQuery(gl::SAMPLES_PASSED);
         let name = buffer(gl::QUERY_BUFFER, &[7u32; 6], gl::DYNAMIC_COPY);
-        gl::GetQueryObjectuiv(query, gl::QUERY_RESULT, 4 as *mut _);
+        gl::GetQueryObjectuiv(query, gl::QUERY_RESULT, std::ptr::without_provenance_mut(4));
         gl::GetQueryBufferObjectui64v(query, name, gl::QUERY_RESULT, 8);
         gl::GetQueryBufferObjectiv(query, name, gl::QUERY_RESULT_AVAILABLE, 16);
         assert_error!(INVALID_OPERATION, gl::GetQueryBufferObjectui64v(query, name, gl::QUERY_RESULT, 20));

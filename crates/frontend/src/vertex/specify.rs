@@ -123,6 +123,7 @@ impl Context {
     }
 
     pub fn vertex_attrib_divisor(&mut self, index: u32, divisor: u32) -> GlResult {
+        generic_slot(index)?;
         self.vertex_attrib_binding(WhichArray::ANY_BOUND, index, index)?;
         self.vertex_binding_divisor(WhichArray::ANY_BOUND, index, divisor)
     }
