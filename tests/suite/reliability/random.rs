@@ -9,8 +9,10 @@ use fastrand::Rng;
 use galena_tests::registry::{COMMANDS, Command, ENUMS, Parameter};
 use galena_tests::*;
 
-const SCENES: u64 = 12;
-const CALLS_PER_SCENE: usize = 2000;
+const SCENES: u64 = 6;
+const COMMANDS_PER_SCENE: usize = 1000;
+/// A command is tried with new arguments until it is accepted, so that later ones meet odd state.
+const TRIES: usize = 12;
 /// More than any image of the sizes and pixel-store state that are drawn from.
 const ROOM: usize = 4 << 20;
 const SMALL: [i64; 16] = [0, 0, 0, 0, 1, 1, 1, 2, 2, 3, 4, 4, 5, 8, 16, -1];
@@ -171,11 +173,9 @@ fn is_misdescribed(command: &Command) -> bool {
     parts.iter().any(|part| command.name.contains(part))
 }
 
-/// Gives the small names objects, and makes a draw possible.
-unsafe fn build_scene() {
-    Target::new(16, 16);
-    vertex_array();
-    super::texturing_program();
+/// Gives the small names objects, and makes a draw possible. The result binds again what the draw needs.
+unsafe fn build_scene() -> impl Fn() {
+    let (target, array, program) = (Target::new(16, 16), vertex_array(), super::texturing_program());
     for target in [gl::ELEMENT_ARRAY_BUFFER, gl::UNIFORM_BUFFER, gl::ARRAY_BUFFER] {
         buffer(target, &[0u32, 1, 2, 3].repeat(16), gl::DYNAMIC_DRAW);
     }
@@ -191,49 +191,59 @@ unsafe fn build_scene() {
     for function in [gl::GenSamplers, gl::GenQueries, gl::GenFramebuffers, gl::GenTransformFeedbacks] {
         generate(function);
     }
+    move || unsafe {
+        gl::BindFramebuffer(gl::FRAMEBUFFER, target.framebuffer);
+        gl::BindVertexArray(array);
+        gl::UseProgram(program);
+    }
+}
+
+/// Returns whether the call was accepted.
+unsafe fn try_command(command: &Command, arguments: &mut Arguments, trace: bool) -> bool {
+    let words = arguments.of(command);
+    if trace {
+        eprintln!("{} {words:x?}", command.name);
+    }
+    unsafe {
+        command.call(&words);
+        // Nearly every call is refused before glEnd, so that comes soon.
+        if command.name == "glBegin" {
+            (0..4).for_each(|_| gl::Vertex2f(arguments.pick(&FLOATS) as f32, 0.0));
+            gl::End();
+        }
+        let error = gl::GetError();
+        assert_ne!(error, gl::CONTEXT_LOST, "{} {words:x?} lost the context", command.name);
+        error == gl::NO_ERROR
+    }
 }
 
 fn make_random_calls(api: Api) {
     let seed = std::env::var("GALENA_TEST_SEED").map_or(0, |seed| seed.parse().unwrap());
     let trace = std::env::var_os("GALENA_TEST_TRACE").is_some();
     let commands: Vec<_> = COMMANDS.iter().filter(|command| is_tried(command)).collect();
-    let (mut arguments, mut fatal, mut accepted) = (Arguments::new(), Vec::new(), 0);
+    let (mut arguments, mut accepted) = (Arguments::new(), 0);
     for scene in 0..SCENES {
         arguments.random.seed(seed * SCENES + scene);
-        let mut context = Context::new(api);
-        unsafe { build_scene() };
-        for _ in 0..CALLS_PER_SCENE {
+        let _context = Context::new(api);
+        let restore = unsafe { build_scene() };
+        for _ in 0..COMMANDS_PER_SCENE {
             let command = arguments.pick(&commands);
-            let words = arguments.of(command);
-            if trace {
-                eprintln!("{} {words:x?}", command.name);
-            }
-            unsafe {
-                command.call(&words);
-                // Between these and their ends nearly every call is refused or put off, so they are kept short.
-                if command.name == "glBegin" {
-                    (0..4).for_each(|_| gl::Vertex2f(arguments.pick(&FLOATS) as f32, 0.0));
-                    gl::End();
-                }
-                accepted += usize::from(gl::GetError() == gl::NO_ERROR);
-                if arguments.random.u8(..16) == 0 {
+            accepted += usize::from((0..TRIES).any(|_| unsafe { try_command(command, &mut arguments, trace) }));
+            if arguments.random.u8(..16) == 0 {
+                unsafe {
                     gl::EndList();
+                    if arguments.random.u8(..4) == 0 {
+                        restore();
+                    }
                     gl::DrawArrays(gl::TRIANGLES, 0, 3);
-                    gl::GetError();
-                }
-                gl::IsBuffer(0);
-                if gl::GetError() == gl::CONTEXT_LOST {
-                    fatal.push(format!("{} {words:x?}", command.name));
-                    context = Context::new(api);
-                    build_scene();
+                    assert_ne!(gl::GetError(), gl::CONTEXT_LOST, "a draw lost the context");
                 }
             }
         }
         unsafe { gl::Finish() };
-        drop(context);
     }
-    assert!(fatal.is_empty(), "these lost the context:\n{}", fatal.join("\n"));
-    assert!(accepted > CALLS_PER_SCENE / 2, "only {accepted} calls were accepted");
+    println!("{accepted} commands were accepted");
+    assert!(accepted > COMMANDS_PER_SCENE / 2);
 }
 
 #[test]

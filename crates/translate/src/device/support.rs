@@ -105,6 +105,12 @@ impl Support {
         self.v12.vulkan_memory_model = vk::FALSE;
         self.v12.vulkan_memory_model_device_scope = vk::FALSE;
         self.v12.vulkan_memory_model_availability_visibility_chains = vk::FALSE;
+        // Some devices also forbid these together with robust buffer access.
+        self.v12.descriptor_indexing = vk::FALSE;
+        self.v12.descriptor_binding_uniform_buffer_update_after_bind = vk::FALSE;
+        self.v12.descriptor_binding_storage_buffer_update_after_bind = vk::FALSE;
+        self.v12.descriptor_binding_uniform_texel_buffer_update_after_bind = vk::FALSE;
+        self.v12.descriptor_binding_storage_texel_buffer_update_after_bind = vk::FALSE;
         self.robustness2.robust_buffer_access2 = vk::FALSE;
     }
 }
