@@ -95,7 +95,12 @@ impl Bench {
     fn drawoverhead(&self, driver: Driver, idle_gpu: bool) -> Result<Costs> {
         let program = crate::piglit::installation()?.join("bin/drawoverhead");
         let cost = |test: &str| -> Result<(String, f64)> {
-            let text = self.output(driver, idle_gpu, &program, &["-test", test, "-duration", "1", "-auto", "-fbo"])?;
+            let text = self.output(
+                driver,
+                idle_gpu,
+                &program,
+                &["-test", test, "-duration", "1", "-nocolor", "-auto", "-fbo"],
+            )?;
             let thousands = text.lines().find(|line| line.trim_start().starts_with(&format!("{test},")));
             let thousands: f64 =
                 thousands.and_then(|line| line.rsplit(',').nth(1)?.trim().parse().ok()).context("no result")?;
