@@ -14,7 +14,7 @@ const VERTEX: &str = "
         next = state + vec4(state.zw, 0, -1.5) / 60.0;
         if (state == vec4(0) || next.y < -1.0)
             next = vec4(0, -1, random(1.0) - 0.5, 0.8 + 1.6 * random(2.0));
-        gl_Position = vec4(next.xy, 0, 1);
+        gl_PointSize = 2.0; gl_Position = vec4(next.xy, 0, 1);
     }";
 const FRAGMENT: &str = "in vec4 next; out vec4 color; void main() { color = vec4(0.5 + next.w * 0.3, 0.7, 1, 1); }";
 
@@ -29,7 +29,7 @@ impl window::Scene for Fountain {
         unsafe {
             gl.bind_vertex_array(gl.create_vertex_array().ok());
             gl.enable_vertex_attrib_array(0);
-            gl.point_size(2.0);
+            gl.enable(glow::PROGRAM_POINT_SIZE);
             let buffers = [(); 2].map(|()| {
                 let buffer = gl.create_named_buffer().expect("a buffer");
                 gl.named_buffer_data_u8_slice(buffer, &[0; 16 * PARTICLES as usize], glow::DYNAMIC_COPY);

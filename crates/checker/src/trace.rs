@@ -21,6 +21,12 @@ struct Frame {
     place: Option<String>,
 }
 
+/// A Rust symbol ends in `::h` and sixteen digits.
+fn without_hash(function: &str) -> &str {
+    let is_hash = |hash: &str| hash.len() == 16 && hash.bytes().all(|byte| byte.is_ascii_hexdigit());
+    function.rsplit_once("::h").filter(|(_, hash)| is_hash(hash)).map_or(function, |(name, _)| name)
+}
+
 /// The standard library offers a backtrace only as text: `N: ADDRESS - FUNCTION`, then perhaps `at PLACE`.
 fn frames() -> Vec<Frame> {
     let mut frames: Vec<Frame> = Vec::new();
@@ -30,7 +36,7 @@ fn frames() -> Vec<Frame> {
         } else if let Some((address, function)) = line.split_once("0x").and_then(|(_, rest)| rest.split_once(" - ")) {
             frames.push(Frame {
                 address: usize::from_str_radix(address, 16).unwrap_or(0),
-                function: function.into(),
+                function: without_hash(function).into(),
                 place: None,
             });
         }
