@@ -221,3 +221,24 @@ fn advanced_blending_reads_the_framebuffer() {
         assert_error!(INVALID_OPERATION, gl::DrawArrays(gl::TRIANGLES, 0, 3));
     });
 }
+
+#[test]
+fn polygon_offset_moves_polygons_and_not_points() {
+    run(CORE, || unsafe {
+        Target::new(1, 1);
+        vertex_array();
+        let vertex = "#version 330
+            void main() { gl_Position = vec4(vec2(gl_VertexID & 1, gl_VertexID >> 1) * 4.0 - 0.25, 0, 1); }";
+        simple_program(vertex, "#version 330\nvoid main() {}");
+        gl::Enable(gl::DEPTH_TEST);
+        gl::DepthFunc(gl::ALWAYS);
+        gl::Enable(gl::POLYGON_OFFSET_FILL);
+        gl::PolygonOffset(0.0, 100_000.0);
+        for (mode, count, moves) in [(gl::TRIANGLES, 3, true), (gl::POINTS, 1, false), (gl::TRIANGLES, 3, true)] {
+            let mut depth = 0f32;
+            gl::DrawArrays(mode, 0, count);
+            gl::ReadPixels(0, 0, 1, 1, gl::DEPTH_COMPONENT, gl::FLOAT, (&raw mut depth).cast());
+            assert_eq!(depth > 0.501, moves, "{mode} gave {depth}");
+        }
+    });
+}

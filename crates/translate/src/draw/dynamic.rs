@@ -77,9 +77,9 @@ macro_rules! set {
 
 impl Recorder {
     #[inline]
-    pub(super) fn record_assembly(&mut self, topology: Topology, restart: bool) {
-        set!(self.topology = topology => cmd_set_primitive_topology(vk::PrimitiveTopology::from_raw(topology as i32)));
-        set!(self.restart = restart => cmd_set_primitive_restart_enable(restart));
+    pub(super) fn record_assembly(&mut self, wanted: Topology, restarts: bool) {
+        set!(self.topology = wanted => cmd_set_primitive_topology(vk::PrimitiveTopology::from_raw(topology as i32)));
+        set!(self.restart = restarts => cmd_set_primitive_restart_enable(restart));
     }
 
     pub(super) fn record_dynamic_state(&mut self, state: DrawState) {
