@@ -1,5 +1,6 @@
 /* GLX windows, pixmaps and pbuffers. */
 #define GL_GLEXT_PROTOTYPES
+#include <EGL/egl.h>
 #include <GL/glx.h>
 #include <pthread.h>
 
@@ -50,6 +51,14 @@ static void requests(void) {
     bind(window, NULL, (int[]){GLX_CONTEXT_OPENGL_NO_ERROR_ARB, True, None});
     glGetIntegerv(GL_CONTEXT_FLAGS, &flags);
     CHECK(flags & GL_CONTEXT_FLAG_NO_ERROR_BIT);
+}
+
+/* Some loaders ask EGL for every function, whichever API made the context. */
+static void addresses_from_egl(void) {
+    start(True, 0);
+    Display *(*current_display)(void) = (void *)eglGetProcAddress("glXGetCurrentDisplay");
+    GLXDrawable (*current_drawable)(void) = (void *)eglGetProcAddress("glXGetCurrentDrawable");
+    CHECK(current_display() == x && current_drawable() == window);
 }
 
 static void resize(void) {
@@ -173,6 +182,7 @@ static void threads(void) {
 
 int main(int argc, char **argv) {
     return run_case(argv, (struct test_case[]){{"requests", requests},
+                                               {"addresses_from_egl", addresses_from_egl},
                                                {"resize", resize},
                                                {"intervals", intervals},
                                                {"front_reading", front_reading},

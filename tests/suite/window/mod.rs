@@ -59,8 +59,9 @@ macro_rules! programs {
 }
 
 programs! {
-    glx, "gl x11" {
+    glx, "egl gl x11" {
         requests: xvfb,
+        addresses_from_egl: xvfb,
         resize: xvfb,
         intervals: xvfb,
         front_reading: xvfb,

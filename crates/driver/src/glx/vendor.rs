@@ -1,6 +1,6 @@
 //! The handshake with libGLX, as `glvnd/libglxabi.h` defines it.
 
-use std::ffi::{c_int, c_void};
+use std::ffi::{CStr, c_int, c_void};
 use std::mem::MaybeUninit;
 use std::ptr;
 use std::sync::OnceLock;
@@ -76,7 +76,17 @@ extern "C" fn proc_address(name: FunctionName) -> Function {
         renderer: glXQueryCurrentRendererIntegerMESA glXQueryCurrentRendererStringMESA glXQueryRendererIntegerMESA
             glXQueryRendererStringMESA;
     };
-    function.unwrap_or(ptr::null())
+    function.or_else(|| answered_by_libglx(name)).unwrap_or(ptr::null())
+}
+
+/// The queries that libGLX never passes to a vendor. A program that gets one from `eglGetProcAddress` has a GL stub
+/// instead, and libglvnd asks the vendor what to put behind that.
+fn answered_by_libglx(name: &CStr) -> Option<Function> {
+    if !name.to_bytes().starts_with(b"glXGetCurrent") && name != c"glXQueryVersion" {
+        return None;
+    }
+    // SAFETY: libGLX is the caller, so it is loaded already and stays so.
+    unsafe { Some(*libloading::Library::new("libGLX.so.0").ok()?.get(name.to_bytes_with_nul()).ok()?) }
 }
 
 extern "C" fn dispatch_address(name: FunctionName) -> Function {
