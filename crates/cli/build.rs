@@ -3,29 +3,19 @@
 //! The driver is a dependency, so cargo builds it once, and before it links the command. It does not exist yet when
 //! this script runs, and never does under `cargo check`. So it is read at the link, by a few lines of assembly.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::{env, fs, io};
-
-/// `out` is `PROFILE/build/PACKAGE/out`, and libraries go to `PROFILE/deps`.
-fn driver(out: &Path) -> Option<PathBuf> {
-    let libraries = out.ancestors().nth(3)?.join("deps");
-    libraries.is_dir().then(|| libraries.join("libgalena.so"))
-}
 
 fn main() -> io::Result<()> {
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
-    let contents = match driver(&out) {
-        Some(path) => {
-            let escaped: String =
-                path.as_os_str().as_encoded_bytes().iter().map(|byte| format!("\\{byte:03o}")).collect();
-            format!(".incbin \"{escaped}\"")
-        }
-        None => {
-            println!(
-                "cargo::warning=the driver cannot be found in this cargo's build folder: keep libgalena.so beside galena"
-            );
-            String::new()
-        }
+    // `out` is `PROFILE/build/PACKAGE/out`. Cargo corrects a path that begins with it if the target folder moves.
+    let libraries = out.join("../../../deps");
+    let contents = if libraries.is_dir() {
+        println!("cargo::rustc-link-arg-bins=-I{}", libraries.display());
+        ".incbin \"libgalena.so\""
+    } else {
+        println!("cargo::warning=this cargo's build folder is laid out in a new way: keep libgalena.so beside galena");
+        ""
     };
     let assembly = out.join("driver.s");
     let lines = [
@@ -33,7 +23,7 @@ fn main() -> io::Result<()> {
         ".section .rodata.galena_driver, \"a\"",
         ".globl GALENA_DRIVER_START, GALENA_DRIVER_END",
         "GALENA_DRIVER_START:",
-        &contents,
+        contents,
         "GALENA_DRIVER_END:",
         ".byte 0\n",
     ];

@@ -64,6 +64,13 @@ static void addresses_from_egl(void) {
 static void resize(void) {
     start(True, 0);
     check_resizing(window, swap);
+    /* In the middle of a frame, a new viewport is the sign. */
+    fill(RED);
+    XResizeWindow(x, window, 100, 80);
+    XSync(x, False);
+    glViewport(0, 0, 100, 80);
+    fill(GREEN);
+    CHECK(pixel(99, 79) == GREEN);
 }
 
 static void intervals(void) {

@@ -19,7 +19,7 @@ use super::x11::XDrawable;
 pub const MAX_SWAP_INTERVAL: u32 = 8;
 
 /// `glViewport` may ask for the size many times in a frame, and each answer costs a trip to the X server.
-/// So after its first question in a frame it is answered only this often.
+/// So after two questions in a frame, one of them from its beginning, the answer comes only this often.
 const SIZE_POLL_PERIOD: Duration = Duration::from_millis(20);
 
 /// Where a surface's frames go.
@@ -65,7 +65,8 @@ struct Target {
     // First, so that the swapchain is dropped before what it presents to.
     route: Route,
     native: Native,
-    polled: Option<Instant>,
+    /// When the last two questions about the size were answered, in this frame.
+    polled: [Option<Instant>; 2],
 }
 
 struct Output {
@@ -107,7 +108,7 @@ impl Output {
         let Some(Target { route, native, polled }) = target.as_mut().filter(|_| !process::is_exiting()) else {
             return true;
         };
-        *polled = None;
+        *polled = [None; 2];
         let mut attempt = || {
             if let Route::Undecided = route {
                 *route = self.open(native)?;
@@ -141,10 +142,11 @@ impl Presenter for Output {
     fn size(&self) -> Option<[u32; 2]> {
         let mut guard = self.target.lock();
         let target = guard.as_mut()?;
-        if target.native.x11().is_some() && target.polled.is_some_and(|time| time.elapsed() < SIZE_POLL_PERIOD) {
+        let is_too_soon = matches!(target.polled, [Some(_), Some(last)] if last.elapsed() < SIZE_POLL_PERIOD);
+        if target.native.x11().is_some() && is_too_soon {
             return None;
         }
-        target.polled = Some(Instant::now());
+        target.polled = [target.polled[1], Some(Instant::now())];
         drop(guard);
         self.native_size()
     }
@@ -168,7 +170,7 @@ impl Surface {
             gpu,
             has_alpha: config.color == Color::Rgba8,
             max_size: gpu.max_surface_size(),
-            target: Mutex::new(Some(Target { route: Route::Undecided, native, polled: None })),
+            target: Mutex::new(Some(Target { route: Route::Undecided, native, polled: [None; 2] })),
         });
         let presenter = is_shown.then(|| output.clone() as Arc<dyn Presenter>);
         let drawable = LeakAtExit::new(Drawable::new(config.for_drawable(), output.native_size()?, presenter));
