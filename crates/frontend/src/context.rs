@@ -159,6 +159,12 @@ impl Context {
         self.shared.release_with(|notices| self.debug.report_notices(notices));
     }
 
+    /// Does the same if there is nothing to collect or to tell, which cannot panic. Otherwise returns false.
+    #[inline(always)]
+    pub fn end_quiet_command(&mut self) -> bool {
+        self.debug.undelivered.is_empty() && self.shared.release_if_tidy()
+    }
+
     /// Records an error for `glGetError`, and reports it to `KHR_debug`.
     #[cold]
     pub fn report(&mut self, command: Command, error: GlError) {

@@ -41,6 +41,11 @@ impl Shared {
         self.trash.own(handle)
     }
 
+    #[inline(always)]
+    fn is_tidy(&self) -> bool {
+        self.trash.is_empty() && self.notices.is_empty()
+    }
+
     /// Drops the objects that nothing refers to any more, and then whatever those held.
     #[cold]
     fn collect_garbage(&mut self) {
@@ -122,6 +127,21 @@ impl SharedAccess {
         self.release_with(|_| {});
     }
 
+    /// The same, unless there is garbage or a notice to deal with first.
+    #[inline(always)]
+    pub(crate) fn release_if_tidy(&mut self) -> bool {
+        self.with_dependent_mut(
+            #[inline(always)]
+            |_, held| {
+                let tidy = held.get().is_none_or(|shared| shared.is_tidy());
+                if tidy {
+                    held.take();
+                }
+                tidy
+            },
+        )
+    }
+
     /// The same, first giving `hear` the backend's notices if the lock was held and there are any.
     #[inline(always)]
     pub(crate) fn release_with(&mut self, hear: impl FnOnce(&Notices)) {
@@ -129,7 +149,7 @@ impl SharedAccess {
             #[inline(always)]
             |_, held| {
                 if let Some(shared) = held.take()
-                    && !(shared.trash.is_empty() && shared.notices.is_empty())
+                    && !shared.is_tidy()
                 {
                     tidy_up(shared, hear);
                 }
@@ -164,11 +184,14 @@ impl Deref for SharedAccess {
 impl DerefMut for SharedAccess {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut Shared {
-        self.with_dependent_mut(|membership, held| {
-            if held.get().is_none() {
-                *held = OnceCell::from(membership.user.lock());
-            }
-            &mut **held.get_mut().expect("the lock was just taken")
-        })
+        self.with_dependent_mut(
+            #[inline(always)]
+            |membership, held| {
+                if held.get().is_none() {
+                    *held = OnceCell::from(membership.user.lock());
+                }
+                &mut **held.get_mut().expect("the lock was just taken")
+            },
+        )
     }
 }

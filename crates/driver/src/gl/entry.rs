@@ -3,7 +3,7 @@
 use std::ffi::c_void;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use galena_frontend::{Command, Context, GlResult, context_lost, gl};
+use galena_frontend::{Command, Context, GlError, GlResult, context_lost, gl};
 
 use super::word::Word;
 use crate::current;
@@ -104,28 +104,48 @@ unsafe fn run_shared(command: Command, body: Body, words: &[Word]) -> Option<Wor
 unsafe fn run_here(command: Command, body: Body, words: &[Word]) -> Option<Word> {
     // SAFETY: the contract of `current::set`. Nothing that runs while this reference is in use calls back into GL.
     let context = unsafe { current::enter(command).as_mut() }?;
-    let guarded = catch_unwind(AssertUnwindSafe(
-        #[inline(always)]
-        || {
-            // SAFETY: the caller's contract.
-            let outcome = unsafe {
-                match context.runnable.contains(command) {
-                    true => body(context, words),
-                    false => super::legacy::record::divert(context, command, body, words).map(|()| 0),
-                }
-            };
-            let result = outcome.map_err(|error| context.report(command, error)).ok();
-            context.end_command();
-            result
-        },
-    ));
-    if guarded.is_err() {
+    // The closure is kept small so that `catch_unwind` is inlined, and then costs nothing. The error leaves by a side
+    // door, because copying a whole result that was just written stalls the processor.
+    let mut error = None;
+    let outcome = catch_unwind(AssertUnwindSafe(|| {
+        // SAFETY: the caller's contract.
+        let result = unsafe {
+            match context.runnable.contains(command) {
+                true => body(context, words),
+                false => super::legacy::record::divert(context, command, body, words).map(|()| 0),
+            }
+        };
+        result.map_err(|failure| error = Some(failure)).ok()
+    }));
+    match outcome {
+        Ok(Some(word)) if context.end_quiet_command() => Some(word),
+        outcome => finish(context, command, outcome.ok(), error),
+    }
+}
+
+/// Ends a command that failed, or left garbage or messages behind. There is no `outcome` if it panicked.
+#[cold]
+#[inline(never)]
+fn finish(
+    context: &mut Context,
+    command: Command,
+    outcome: Option<Option<Word>>,
+    error: Option<GlError>,
+) -> Option<Word> {
+    let end = AssertUnwindSafe(|| {
+        if let Some(error) = error {
+            context.report(command, error);
+        }
+        context.end_command();
+    });
+    let survived = outcome.is_some() && catch_unwind(end).is_ok();
+    if !survived {
         survive_panic(context, command);
     }
     if !context.debug.undelivered.is_empty() {
         super::debug::deliver(context.debug.callback, std::mem::take(&mut context.debug.undelivered));
     }
-    guarded.ok().flatten()
+    outcome.flatten().filter(|_| survived)
 }
 
 #[cold]
