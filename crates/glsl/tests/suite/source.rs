@@ -91,8 +91,8 @@ fn macros_follow_the_rules_of_c() {
 #[test]
 fn includes_resolve_relative_paths() {
     let lookup = |path: &str| match path {
-        "/lib/a" => Some(b"#include \"../shared/b\"\n".to_vec()),
-        "/shared/b" => Some(b"const int B = 1;\n".to_vec()),
+        "/lib/a" => Some(b"#include \"../common/b\"\n".to_vec()),
+        "/common/b" => Some(b"const int B = 1;\n".to_vec()),
         "/lib/loop" => Some(b"#include <loop>\n".to_vec()),
         _ => None,
     };
