@@ -10,11 +10,14 @@ const EXTENSIONS: &[&str] = &[
     "GL_ARB_fragment_program",
     "GL_ARB_shading_language_include",
     "GL_ARB_vertex_program",
+    "GL_ATI_meminfo",
     "GL_EXT_direct_state_access",
+    "GL_EXT_shader_framebuffer_fetch_non_coherent",
     "GL_EXT_stencil_two_side",
     "GL_EXT_texture_compression_s3tc",
     "GL_KHR_blend_equation_advanced",
     "GL_KHR_texture_compression_astc_ldr",
+    "GL_NVX_gpu_memory_info",
 ];
 
 fn main() {

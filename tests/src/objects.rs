@@ -162,8 +162,10 @@ impl Target {
         };
         unsafe { gl::BindFramebuffer(gl::FRAMEBUFFER, framebuffer) };
         let color = attach(gl::RGBA8, gl::COLOR_ATTACHMENT0);
-        attach(gl::DEPTH24_STENCIL8, gl::DEPTH_STENCIL_ATTACHMENT);
+        // ES 2.0 has no attachment point for both.
+        let depth = attach(gl::DEPTH24_STENCIL8, gl::DEPTH_ATTACHMENT);
         unsafe {
+            gl::FramebufferRenderbuffer(gl::FRAMEBUFFER, gl::STENCIL_ATTACHMENT, gl::RENDERBUFFER, depth);
             gl::Viewport(0, 0, width, height);
             gl::Clear(gl::COLOR_BUFFER_BIT | gl::DEPTH_BUFFER_BIT | gl::STENCIL_BUFFER_BIT);
         }

@@ -27,6 +27,11 @@ impl Machine {
         Self { test_layer: true, ..Self::plain() }
     }
 
+    /// The same machine, under `galena-test-layer`.
+    pub fn made_discrete(&self) -> Self {
+        Self { test_layer: true, ..self.clone() }
+    }
+
     pub fn with(mut self, variable: &str, value: &str) -> Self {
         self.variables.push((variable.into(), value.into()));
         self

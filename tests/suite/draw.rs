@@ -242,3 +242,49 @@ fn polygon_offset_moves_polygons_and_not_points() {
         }
     });
 }
+
+#[test]
+fn a_vertex_array_that_is_bound_again_sees_what_changed_meanwhile() {
+    run_on_both(CORE, || unsafe {
+        Target::new(1, 1);
+        let arrays = [1f32, 2.0].map(|value| {
+            let names = (vertex_array(), buffer(gl::ARRAY_BUFFER, &[[value; 4]], gl::STATIC_DRAW));
+            gl::VertexAttribPointer(1, 4, gl::FLOAT, 0, 0, null());
+            gl::EnableVertexAttribArray(1);
+            names
+        });
+        let both = || {
+            for (array, _) in arrays {
+                gl::BindVertexArray(array);
+                gl::DrawArrays(gl::POINTS, 0, 1);
+            }
+        };
+        let seen = captured("value", 8, || {
+            both();
+            gl::NamedBufferData(arrays[0].1, 32, [3f32; 8].as_ptr().cast(), gl::STATIC_DRAW);
+            both();
+            gl::VertexArrayVertexBuffer(arrays[0].0, 1, arrays[1].1, 0, 16);
+            gl::NamedBufferSubData(arrays[1].1, 0, 16, [4f32; 4].as_ptr().cast());
+            both();
+            gl::DisableVertexArrayAttrib(arrays[0].0, 1);
+            gl::VertexAttrib4f(1, 5.0, 5.0, 5.0, 5.0);
+            both();
+        });
+        assert_eq!(seen, [1.0, 2.0, 3.0, 2.0, 4.0, 4.0, 5.0, 4.0].map(|value| [value; 4]));
+    });
+}
+
+#[test]
+fn an_optimised_pipeline_draws_what_the_linked_one_did() {
+    run_on(&[Machine::discrete()], CORE, || unsafe {
+        Target::new(1, 1);
+        vertex_array();
+        let fragment = "#version 330\nuniform float red; out vec4 color; void main() { color = vec4(red / 255.0); }";
+        simple_program(COVERING_VERTEX_SHADER, fragment);
+        for red in 0..200 {
+            gl::Uniform1f(uniform(c"red"), red.into());
+            gl::DrawArrays(gl::TRIANGLES, 0, 3);
+            assert_eq!(pixel(0, 0), [red; 4]);
+        }
+    });
+}

@@ -295,6 +295,10 @@ impl Backend for Checker {
         self.inner.capabilities()
     }
 
+    fn device_memory(&self) -> DeviceMemory {
+        self.inner.device_memory()
+    }
+
     fn notices(&self) -> Notices {
         self.inner.notices()
     }

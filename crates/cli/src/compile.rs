@@ -1,8 +1,12 @@
-//! `galena compile`: compiles and links shader files, for their diagnostics or their SPIR-V. It needs no device.
+//! `galena compile`: compiles and links shader files, for their diagnostics or their SPIR-V.
+//!
+//! It needs no device, unless it is asked to have one compile the result.
 
 use std::path::{Path, PathBuf};
 
-use galena_glsl::{Api, LinkOptions, Options, Outcome, Stage, Target, Variant};
+use galena_frontend::backend::Topology;
+use galena_glsl::{Api, Executable, LinkOptions, Options, Outcome, Primitive, Program, Stage, Target, Variant};
+use galena_translate::{Device, Instance};
 use lexopt::{Arg, Parser, ValueExt};
 
 use crate::{Failure, Result, USAGE};
@@ -23,8 +27,33 @@ fn reported<T>(source: impl std::fmt::Display, outcome: Outcome<T>) -> Option<T>
     outcome.value
 }
 
+fn emit(program: &Program, target: &Target) -> Result<Executable> {
+    let stages: Vec<_> = program.reflection.stages.stages().map(|stage| (stage, program)).collect();
+    galena_glsl::emit(&stages, &Variant::default(), target).map_err(Failure::new)
+}
+
+fn compile_on_device(name: String, program: &Program) -> Result {
+    let has = |wanted| program.reflection.stages.stages().any(|stage| stage == wanted);
+    if !has(Stage::Vertex) && !has(Stage::Compute) {
+        return Err(Failure::usage("a device compiles only a program with a vertex or a compute shader"));
+    }
+    let topology = match program.reflection.geometry.map(|geometry| geometry.input) {
+        _ if has(Stage::TessEvaluation) => Topology::Patches,
+        Some(Primitive::Points) => Topology::Points,
+        Some(Primitive::Lines) => Topology::Lines,
+        Some(Primitive::LinesAdjacency) => Topology::LinesAdjacency,
+        Some(Primitive::TrianglesAdjacency) => Topology::TrianglesAdjacency,
+        _ => Topology::Triangles,
+    };
+    let instance = Instance::new().map_err(Failure::new)?;
+    let adapter = crate::device::choose(&instance, Some(name))?;
+    let code = emit(program, &adapter.capabilities.shader_target())?;
+    let compiled = Device::new(&instance, adapter).map_err(Failure::new)?.try_compiling(code, topology);
+    compiled.map_err(|error| Failure::new(format_args!("the device cannot compile it: {}", error.message)))
+}
+
 pub fn main(mut arguments: Parser) -> Result {
-    let (mut files, mut output, mut options) = (Vec::new(), None, Options::default());
+    let (mut files, mut output, mut device, mut options) = (Vec::new(), None, None, Options::default());
     while let Some(argument) = arguments.next()? {
         match argument {
             Arg::Long("api") => {
@@ -35,6 +64,7 @@ pub fn main(mut arguments: Parser) -> Result {
                     other => return Err(Failure::usage(format_args!("`{other}` is not core, compatibility or es"))),
                 }
             }
+            Arg::Long("device") => device = Some(arguments.value()?.string()?),
             Arg::Long("lenient-glsl") => options.lenient = true,
             Arg::Short('o') | Arg::Long("spirv") => output = Some(PathBuf::from(arguments.value()?)),
             Arg::Short('h') | Arg::Long("help") => return crate::print(USAGE),
@@ -60,9 +90,9 @@ pub fn main(mut arguments: Parser) -> Result {
     let program =
         reported("link", galena_glsl::link(&shaders, &link, &options)).ok_or(Failure::new("linking failed"))?;
 
+    device.map_or(Ok(()), |name| compile_on_device(name, &program))?;
     let Some(folder) = output else { return Ok(()) };
-    let stages: Vec<_> = program.reflection.stages.stages().map(|stage| (stage, &*program)).collect();
-    for module in galena_glsl::emit(&stages, &Variant::default(), &Target::default()).map_err(Failure::new)?.modules {
+    for module in emit(&program, &Target::default())?.modules {
         let (path, bytes) = (
             folder.join(format!("{}.spv", EXTENSIONS[module.stage as usize])),
             module.words.iter().flat_map(|word| word.to_le_bytes()),

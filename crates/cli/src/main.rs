@@ -32,6 +32,7 @@ Usage:
   galena compile [OPTIONS] FILE...                 Compile and link shaders (.vert .tesc .tese .geom .frag .comp)
       --api NAME       core, compatibility (the default) or es
       --lenient-glsl   As for `run`
+      --device NAME    Also have the Vulkan driver of that device compile the pipeline
       --spirv FOLDER   Write the SPIR-V of each stage there
   galena --help | --version
 

@@ -1,6 +1,7 @@
 //! A GL context: its creation, its errors, and the start and end of each command.
 
 use std::fmt;
+use std::num::NonZeroU64;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -58,7 +59,7 @@ impl fmt::Display for ContextError {
 impl std::error::Error for ContextError {}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct ContextId(u64);
+pub struct ContextId(NonZeroU64);
 
 pub struct Context {
     pub id: ContextId,
@@ -119,7 +120,7 @@ impl Context {
         let offered = features.commands();
         let mut shared = SharedAccess::to(group);
         let mut context = Self {
-            id: ContextId(NEXT_ID.fetch_add(1, Ordering::Relaxed)),
+            id: ContextId(NonZeroU64::MIN.saturating_add(NEXT_ID.fetch_add(1, Ordering::Relaxed))),
             request: *request,
             offered,
             runnable: offered,
@@ -154,15 +155,20 @@ impl Context {
     }
 
     /// Must follow every use of the context, from a GL entry point or from the window system.
-    #[inline(always)]
     pub fn end_command(&mut self) {
         self.shared.release_with(|notices| self.debug.report_notices(notices));
     }
 
-    /// Does the same if there is nothing to collect or to tell, which cannot panic. Otherwise returns false.
+    /// Does the same if there is no garbage and no notice. Otherwise returns false.
     #[inline(always)]
     pub fn end_quiet_command(&mut self) -> bool {
-        self.debug.undelivered.is_empty() && self.shared.release_if_tidy()
+        self.shared.release_if_tidy()
+    }
+
+    /// Ends a command that panicked: the context is lost, and nothing more is done that could panic.
+    pub fn abort_command(&mut self) {
+        self.lose();
+        self.shared.release_untidy();
     }
 
     /// Records an error for `glGetError`, and reports it to `KHR_debug`.

@@ -93,7 +93,7 @@ macro_rules! gl_enum {
         }
 
         impl $crate::FromGl<u32> for $name {
-            #[inline]
+            #[inline(always)]
             fn from_gl(raw: u32) -> $crate::GlResult<Self> {
                 match raw {
                     $($crate::gl::$constant => Ok(Self::$variant),)*
@@ -118,9 +118,11 @@ macro_rules! gl_enum {
         }
 
         impl $crate::features::Gated for $name {
-            #[inline]
+            #[inline(always)]
             fn is_in(self, _features: &$crate::features::Features) -> bool {
-                match self {
+                // Most values that programs use are in every context, and a test of a bit spares them a jump.
+                const EVERYWHERE: u128 = 0 $(| (stringify!($($($gate)+)?).is_empty() as u128) << $name::$variant as u32)*;
+                EVERYWHERE >> self as u32 & 1 != 0 || match self {
                     $(Self::$variant => true $(&& offers!(_features, $($gate $(($($number),*))?)|+))?,)*
                 }
             }

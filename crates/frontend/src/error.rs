@@ -42,9 +42,14 @@ constructors! {
     context_lost => ContextLost,
 }
 
-#[inline]
+#[inline(always)]
 pub fn ensure(condition: bool, error: GlError) -> GlResult {
-    if condition { Ok(()) } else { Err(error) }
+    if condition {
+        Ok(())
+    } else {
+        std::hint::cold_path();
+        Err(error)
+    }
 }
 
 /// The element that an indexed command names, or `INVALID_VALUE`.

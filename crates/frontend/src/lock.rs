@@ -6,84 +6,64 @@
 
 #![allow(unsafe_code)]
 
+use std::cell::{Cell, UnsafeCell};
+use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
 use std::sync::atomic::{AtomicBool, compiler_fence};
 
-use parking_lot::lock_api::{self, GuardNoSend, RawMutex};
+use parking_lot::lock_api::RawMutex;
 use rustix::thread::{MembarrierCommand, MembarrierQuery, membarrier, membarrier_query};
 
-pub struct RawLock {
+/// Loading a byte next to one that was just stored makes the processor wait for the store.
+#[repr(align(64))]
+struct Apart<T>(T);
+
+pub struct Lock<T> {
     /// Every holder takes `mutex`.
-    contested: AtomicBool,
+    contested: Apart<AtomicBool>,
     /// The only user is between locking and unlocking, without the mutex.
     alone_inside: AtomicBool,
-    /// The holder took the mutex. Only the holder reads or writes this.
-    took_mutex: AtomicBool,
     mutex: parking_lot::RawMutex,
     /// Counts the users, and keeps a third from starting before the second has finished joining.
     users: parking_lot::Mutex<u32>,
+    value: UnsafeCell<T>,
 }
 
-// SAFETY: while `contested` is false there is one user, which locks from one thread at a time. `join` does not return
-// to a second user until the first has left, and must see `contested` before it enters again.
-unsafe impl RawMutex for RawLock {
-    type GuardMarker = GuardNoSend;
+// SAFETY: only the user that holds the lock reaches the value. While `contested` is false there is one user. `join`
+// does not return a second until the first has left, and must see `contested` before it enters again.
+unsafe impl<T: Send> Sync for Lock<T> {}
 
-    const INIT: Self = Self {
-        contested: AtomicBool::new(false),
-        alone_inside: AtomicBool::new(false),
-        took_mutex: AtomicBool::new(false),
-        mutex: parking_lot::RawMutex::INIT,
-        users: parking_lot::Mutex::new(0),
-    };
-
-    #[inline]
-    fn lock(&self) {
-        if !self.enter_alone() {
-            self.mutex.lock();
-            self.took_mutex.store(true, Relaxed);
-        }
-    }
-
-    fn try_lock(&self) -> bool {
-        self.enter_alone() || self.mutex.try_lock() && !self.took_mutex.swap(true, Relaxed)
-    }
-
-    #[inline]
-    unsafe fn unlock(&self) {
-        if self.took_mutex.load(Relaxed) {
-            self.took_mutex.store(false, Relaxed);
-            // SAFETY: the holder took it.
-            unsafe { self.mutex.unlock() };
-        } else {
-            self.alone_inside.store(false, Release);
-        }
-    }
+#[derive(Clone, Copy, PartialEq)]
+enum Hold {
+    None,
+    Alone,
+    Mutex,
 }
 
-impl RawLock {
-    #[inline]
-    fn enter_alone(&self) -> bool {
-        if self.contested.load(Relaxed) {
-            return false;
+/// One user's way to the value. Dereferencing takes the lock, which is then held until [`User::release`].
+pub struct User<T> {
+    lock: Arc<Lock<T>>,
+    hold: Cell<Hold>,
+}
+
+impl<T> Lock<T> {
+    pub fn new(value: T) -> Self {
+        Self {
+            contested: Apart(AtomicBool::new(false)),
+            alone_inside: AtomicBool::new(false),
+            mutex: RawMutex::INIT,
+            users: parking_lot::Mutex::new(0),
+            value: UnsafeCell::new(value),
         }
-        assert!(!self.alone_inside.load(Relaxed), "the lock is not taken twice");
-        self.alone_inside.store(true, Relaxed);
-        // The barrier in `join` is the other half of this one.
-        compiler_fence(SeqCst);
-        let alone = !self.contested.load(Relaxed);
-        if !alone {
-            self.alone_inside.store(false, Release);
-        }
-        alone
     }
 
-    fn join(&self) {
+    pub fn join(self: &Arc<Self>) -> User<T> {
         let mut users = self.users.lock();
         *users += 1;
         if *users == 1 {
-            self.contested.store(!membarrier_query().contains(MembarrierQuery::PRIVATE_EXPEDITED), SeqCst);
-        } else if !self.contested.swap(true, SeqCst) {
+            self.contested.0.store(!membarrier_query().contains(MembarrierQuery::PRIVATE_EXPEDITED), SeqCst);
+        } else if !self.contested.0.swap(true, SeqCst) {
             let barrier = membarrier(MembarrierCommand::RegisterPrivateExpedited)
                 .and_then(|()| membarrier(MembarrierCommand::PrivateExpedited));
             if barrier.is_err() {
@@ -94,34 +74,94 @@ impl RawLock {
                 std::thread::yield_now();
             }
         }
-    }
-}
-
-pub type Guard<'a, T> = lock_api::MutexGuard<'a, RawLock, T>;
-
-pub struct Lock<T>(lock_api::Mutex<RawLock, T>);
-
-/// One user's right to take a lock. It is not `Sync`, so each user locks from one thread at a time.
-pub struct User<T> {
-    lock: std::sync::Arc<Lock<T>>,
-    not_sync: std::marker::PhantomData<std::cell::Cell<()>>,
-}
-
-impl<T> Lock<T> {
-    pub fn new(value: T) -> Self {
-        Self(lock_api::Mutex::new(value))
+        User { lock: self.clone(), hold: Cell::new(Hold::None) }
     }
 
-    pub fn join(self: &std::sync::Arc<Self>) -> User<T> {
-        // SAFETY: nothing is unlocked through the raw lock.
-        unsafe { self.0.raw() }.join();
-        User { lock: self.clone(), not_sync: std::marker::PhantomData }
+    #[inline(always)]
+    fn enter_alone(&self) -> bool {
+        self.alone_inside.store(true, Relaxed);
+        // The barrier in `join` is the other half of this one.
+        compiler_fence(SeqCst);
+        let alone = !self.contested.0.load(Relaxed);
+        if !alone {
+            std::hint::cold_path();
+            self.alone_inside.store(false, Release);
+        }
+        alone
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn enter(&self) -> Hold {
+        if self.enter_alone() {
+            return Hold::Alone;
+        }
+        self.mutex.lock();
+        Hold::Mutex
     }
 }
 
 impl<T> User<T> {
-    #[inline]
-    pub fn lock(&self) -> Guard<'_, T> {
-        self.lock.0.lock()
+    #[inline(always)]
+    fn locked(&self) -> *mut T {
+        if self.hold.get() == Hold::None {
+            self.hold.set(self.lock.enter());
+        }
+        self.lock.value.get()
+    }
+
+    /// Takes the lock if this is its only user. Call it only while the lock is not held.
+    #[inline(always)]
+    pub fn lock_if_alone(&mut self) -> bool {
+        debug_assert!(self.hold.get() == Hold::None);
+        let alone = self.lock.enter_alone();
+        if alone {
+            self.hold.set(Hold::Alone);
+        }
+        alone
+    }
+
+    /// The value, if the lock is held already.
+    #[inline(always)]
+    pub fn if_held(&mut self) -> Option<&mut T> {
+        (self.hold.get() != Hold::None).then(|| &mut **self)
+    }
+
+    /// Lets other users in.
+    #[inline(always)]
+    pub fn release(&mut self) {
+        match self.hold.replace(Hold::None) {
+            Hold::None => {}
+            Hold::Alone => self.lock.alone_inside.store(false, Release),
+            Hold::Mutex => {
+                std::hint::cold_path();
+                // SAFETY: this user took it.
+                unsafe { self.lock.mutex.unlock() }
+            }
+        }
+    }
+}
+
+impl<T> Deref for User<T> {
+    type Target = T;
+
+    #[inline(always)]
+    fn deref(&self) -> &T {
+        // SAFETY: the lock is held, and releasing it needs this borrow to have ended.
+        unsafe { &*self.locked() }
+    }
+}
+
+impl<T> DerefMut for User<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut T {
+        // SAFETY: as above, and no other borrow of this user exists.
+        unsafe { &mut *self.locked() }
+    }
+}
+
+impl<T> Drop for User<T> {
+    fn drop(&mut self) {
+        self.release();
     }
 }

@@ -3,7 +3,6 @@
 //! The backend is among the shared things. All contexts of a group record into one stream of commands, so whatever
 //! one of them does to a shared object is ordered before what another does next, with no work of ours.
 
-use std::cell::OnceCell;
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
@@ -11,9 +10,10 @@ use crate::Dirty;
 use crate::backend::{Backend, Capabilities, Notices};
 use crate::buffer::Buffer;
 use crate::context::ContextId;
+use crate::draw::InputLists;
 use crate::legacy::LegacyObjects;
-use crate::lock::{Guard, Lock, User};
-use crate::object::{Garbage, Handle, Objects, Owned, Trash};
+use crate::lock::{Lock, User};
+use crate::object::{Chores, Garbage, Handle, Objects, Owned, Trash};
 use crate::program::ProgramObjects;
 use crate::sync::Syncs;
 use crate::texture::TextureObjects;
@@ -22,6 +22,8 @@ pub struct Shared {
     pub buffers: Objects<Buffer>,
     /// How many buffers are mapped without `MAP_PERSISTENT_BIT`. While none is, a draw need not look.
     pub(crate) mapped_buffers: u32,
+    /// How many times any buffer has been given other storage.
+    pub(crate) storage_changes: u64,
     pub textures: TextureObjects,
     pub programs: ProgramObjects,
     pub(crate) legacy: LegacyObjects,
@@ -30,6 +32,7 @@ pub struct Shared {
     pub dirty: Dirty,
     /// The context that drew last. Any other starts with everything dirty.
     pub(crate) last_drawer: Option<ContextId>,
+    pub(crate) input_lists: InputLists,
     pub trash: Trash,
     notices: Notices,
     pub backend: Box<dyn Backend>,
@@ -39,11 +42,6 @@ impl Shared {
     /// Ties a backend object to a Rust value: it is destroyed once the value is dropped.
     pub fn own<H: Handle>(&self, handle: H) -> Owned<H> {
         self.trash.own(handle)
-    }
-
-    #[inline(always)]
-    fn is_tidy(&self) -> bool {
-        self.trash.is_empty() && self.notices.is_empty()
     }
 
     /// Drops the objects that nothing refers to any more, and then whatever those held.
@@ -72,57 +70,55 @@ impl Shared {
 pub struct ShareGroup {
     shared: Arc<Lock<Shared>>,
     pub(crate) capabilities: Arc<Capabilities>,
+    chores: Chores,
 }
 
 impl ShareGroup {
     pub fn new(backend: Box<dyn Backend>) -> Self {
-        let trash = Trash::default();
-        let capabilities = backend.capabilities();
+        let (notices, capabilities) = (backend.notices(), backend.capabilities());
+        let (trash, chores) = (Trash::new(notices.chores.clone()), notices.chores.clone());
         let shared = Shared {
             buffers: Objects::new(&trash),
             mapped_buffers: 0,
+            storage_changes: 0,
             textures: TextureObjects::new(&trash),
             programs: ProgramObjects::new(&trash),
             legacy: LegacyObjects::new(&trash),
             syncs: Syncs::default(),
             dirty: Dirty::empty(),
             last_drawer: None,
+            input_lists: InputLists::default(),
             trash,
-            notices: backend.notices(),
+            notices,
             backend,
         };
-        Self { shared: Arc::new(Lock::new(shared)), capabilities }
+        Self { shared: Arc::new(Lock::new(shared)), capabilities, chores }
     }
 }
 
-type HeldLock<'a> = OnceCell<Guard<'a, Shared>>;
-
-pub struct Membership {
-    group: ShareGroup,
+/// A context's way to [`Shared`]. The first use in a command takes the lock and the end of the command releases it, so
+/// a command that touches only private state takes none.
+pub struct SharedAccess {
     user: User<Shared>,
-}
-
-self_cell::self_cell! {
-    /// A context's way to [`Shared`]. The first use in a command takes the lock and the end of the command releases
-    /// it, so a command that touches only private state takes none.
-    pub struct SharedAccess {
-        owner: Membership,
-        #[not_covariant]
-        dependent: HeldLock,
-    }
+    group: ShareGroup,
 }
 
 impl SharedAccess {
     pub(crate) fn to(group: &ShareGroup) -> Self {
-        Self::new(Membership { group: group.clone(), user: group.shared.join() }, |_| OnceCell::new())
+        Self { user: group.shared.join(), group: group.clone() }
     }
 
     pub fn group(&self) -> &ShareGroup {
-        &self.borrow_owner().group
+        &self.group
+    }
+
+    /// Takes the lock at the start of a command, if that costs next to nothing.
+    #[inline(always)]
+    pub fn lock_if_alone(&mut self) -> bool {
+        self.user.lock_if_alone()
     }
 
     /// Lets other contexts in. Call it before waiting or working for long; the next use locks again.
-    #[inline]
     pub fn release(&mut self) {
         self.release_with(|_| {});
     }
@@ -130,39 +126,33 @@ impl SharedAccess {
     /// The same, unless there is garbage or a notice to deal with first.
     #[inline(always)]
     pub(crate) fn release_if_tidy(&mut self) -> bool {
-        self.with_dependent_mut(
-            #[inline(always)]
-            |_, held| {
-                let tidy = held.get().is_none_or(|shared| shared.is_tidy());
-                if tidy {
-                    held.take();
-                }
-                tidy
-            },
-        )
+        if self.user.if_held().is_some() {
+            if self.group.chores.are_waiting() {
+                return false;
+            }
+            self.user.release();
+        }
+        true
     }
 
     /// The same, first giving `hear` the backend's notices if the lock was held and there are any.
-    #[inline(always)]
     pub(crate) fn release_with(&mut self, hear: impl FnOnce(&Notices)) {
-        self.with_dependent_mut(
-            #[inline(always)]
-            |_, held| {
-                if let Some(shared) = held.take()
-                    && !shared.is_tidy()
-                {
-                    tidy_up(shared, hear);
-                }
-            },
-        );
+        if let Some(shared) = self.user.if_held()
+            && self.group.chores.take()
+        {
+            shared.collect_garbage();
+            hear(&shared.notices);
+            if !shared.notices.is_empty() {
+                self.group.chores.add();
+            }
+        }
+        self.user.release();
     }
-}
 
-#[cold]
-#[inline(never)]
-fn tidy_up(mut shared: Guard<Shared>, hear: impl FnOnce(&Notices)) {
-    shared.collect_garbage();
-    hear(&shared.notices);
+    /// For after a panic, when tidying up might panic again.
+    pub(crate) fn release_untidy(&mut self) {
+        self.user.release();
+    }
 }
 
 impl Deref for SharedAccess {
@@ -170,28 +160,13 @@ impl Deref for SharedAccess {
 
     #[inline(always)]
     fn deref(&self) -> &Shared {
-        self.with_dependent(|membership, held| match held.get() {
-            Some(shared) => &**shared,
-            None => {
-                // This is `get_or_init`, which the standard library keeps out of line.
-                drop(held.set(membership.user.lock()));
-                &**held.get().expect("the lock was just taken")
-            }
-        })
+        &self.user
     }
 }
 
 impl DerefMut for SharedAccess {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut Shared {
-        self.with_dependent_mut(
-            #[inline(always)]
-            |membership, held| {
-                if held.get().is_none() {
-                    *held = OnceCell::from(membership.user.lock());
-                }
-                &mut **held.get_mut().expect("the lock was just taken")
-            },
-        )
+        &mut self.user
     }
 }

@@ -50,6 +50,7 @@ impl Context {
         self.present_front_buffer()?;
         self.shared.release();
         fence.wait(Duration::MAX);
+        self.drawable().iter().flat_map(|drawable| &drawable.presenter).for_each(|presenter| presenter.wait());
         Ok(())
     }
 

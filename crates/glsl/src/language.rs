@@ -101,3 +101,4 @@ pub const CULL_DISTANCES: Gate = gate!(450, 0, ARB_cull_distance, EXT_clip_cull_
 pub const VIEWPORTS: Gate = gate!(410, 0, ARB_viewport_array, OES_viewport_array);
 pub const CONSERVATIVE_DEPTH: Gate =
     gate!(420, 0, ARB_conservative_depth, AMD_conservative_depth, EXT_conservative_depth);
+pub const FRAMEBUFFER_FETCH: Gate = gate!(0, 0, EXT_shader_framebuffer_fetch_non_coherent);

@@ -14,6 +14,12 @@ pub enum Fault {
     Submission,
     /// A submission loses the device.
     Loss,
+    /// Taking or showing a window's image finds the swapchain out of date.
+    OutOfDate,
+    /// The same succeeds, but says that the swapchain is no longer the best.
+    Suboptimal,
+    /// The same finds the window gone.
+    SurfaceLost,
 }
 
 struct Plan {
@@ -50,6 +56,15 @@ pub fn submission() -> Option<vk::Result> {
     exhausted.or(strikes(Fault::Loss).then_some(vk::Result::ERROR_DEVICE_LOST))
 }
 
+pub fn window() -> Option<vk::Result> {
+    let faults = [
+        (Fault::OutOfDate, vk::Result::ERROR_OUT_OF_DATE_KHR),
+        (Fault::Suboptimal, vk::Result::SUBOPTIMAL_KHR),
+        (Fault::SurfaceLost, vk::Result::ERROR_SURFACE_LOST_KHR),
+    ];
+    faults.into_iter().find_map(|(fault, result)| strikes(fault).then_some(result))
+}
+
 /// Commands that make one object from one description.
 macro_rules! creators {
     ($($name:literal => $function:ident($info:ident) -> $object:ident,)*) => {
@@ -73,11 +88,13 @@ creators! {
     "vkCreateCommandPool" => create_command_pool(CommandPoolCreateInfo) -> CommandPool,
     "vkCreateDescriptorPool" => create_descriptor_pool(DescriptorPoolCreateInfo) -> DescriptorPool,
     "vkCreateDescriptorSetLayout" => create_descriptor_set_layout(DescriptorSetLayoutCreateInfo) -> DescriptorSetLayout,
+    "vkCreateFence" => create_fence(FenceCreateInfo) -> Fence,
     "vkCreateImage" => create_image(ImageCreateInfo) -> Image,
     "vkCreateImageView" => create_image_view(ImageViewCreateInfo) -> ImageView,
     "vkCreatePipelineLayout" => create_pipeline_layout(PipelineLayoutCreateInfo) -> PipelineLayout,
     "vkCreateQueryPool" => create_query_pool(QueryPoolCreateInfo) -> QueryPool,
     "vkCreateSampler" => create_sampler(SamplerCreateInfo) -> Sampler,
+    "vkCreateSemaphore" => create_semaphore(SemaphoreCreateInfo) -> Semaphore,
     "vkCreateShaderModule" => create_shader_module(ShaderModuleCreateInfo) -> ShaderModule,
 }
 

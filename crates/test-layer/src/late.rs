@@ -90,6 +90,9 @@ unsafe extern "system" fn submit(
     infos: *const vk::SubmitInfo,
     fence: vk::Fence,
 ) -> vk::Result {
+    if let Some(failure) = crate::fault::submission() {
+        return failure;
+    }
     let mut held = HELD.lock();
     release(&mut held, |_| true);
     // SAFETY: the caller's own arguments.

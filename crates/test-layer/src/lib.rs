@@ -4,7 +4,7 @@
 //!   bytes move only on flush and invalidate.
 //! - [`late`]: submissions that do not run until somebody waits for them.
 //! - [`hide`]: a device without the extensions and features that the environment names.
-//! - [`fault`]: allocations and submissions that fail when a test says.
+//! - [`fault`]: allocations, submissions and presents that fail when a test says.
 //!
 //! It serves one device at a time, on a driver that has a single memory type.
 
@@ -13,6 +13,7 @@ mod hide;
 mod late;
 mod loader;
 mod memory;
+mod window;
 
 use std::ffi::CStr;
 
@@ -20,9 +21,10 @@ use ash::vk;
 
 /// The layer's own version of a command.
 fn intercept(name: &CStr) -> vk::PFN_vkVoidFunction {
-    let address = [loader::intercept, memory::intercept, late::intercept, hide::intercept, fault::intercept]
-        .iter()
-        .find_map(|intercept| intercept(name))?;
+    let address =
+        [loader::intercept, memory::intercept, late::intercept, hide::intercept, fault::intercept, window::intercept]
+            .iter()
+            .find_map(|intercept| intercept(name))?;
     // SAFETY: the address is that of a function, which the caller casts back to the type that goes with the name.
     Some(unsafe { std::mem::transmute::<*const (), unsafe extern "system" fn()>(address) })
 }

@@ -43,6 +43,12 @@ pub fn next_device() -> Arc<ash::Device> {
     DEVICE.read().as_ref().expect("a device exists").0.clone()
 }
 
+pub fn next_device_function(device: vk::Device, name: &CStr) -> *const c_void {
+    let next = DEVICE.read().as_ref().expect("a device exists").1;
+    // SAFETY: the device is the one that was made through this function's layer.
+    unsafe { next(device, name.as_ptr()) }.map_or(std::ptr::null(), |function| function as *const c_void)
+}
+
 crate::intercepts! {
     "vkGetInstanceProcAddr" => instance_proc,
     "vkGetDeviceProcAddr" => device_proc,

@@ -60,7 +60,14 @@ impl Recorder {
         self.drawing.capture = Some(counters);
     }
 
+    #[inline(always)]
     pub fn end_capture(&mut self) {
+        if self.drawing.capture.is_some() {
+            self.record_capture_end();
+        }
+    }
+
+    fn record_capture_end(&mut self) {
         if let Some(Counters { buffers, offsets }) = self.drawing.capture.take() {
             record!(self, feedback.cmd_end_transform_feedback_ext(0, COUNT, buffers.as_ptr(), offsets.as_ptr()));
             self.drawing.dirty |= Dirty::FEEDBACK;

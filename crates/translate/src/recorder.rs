@@ -26,6 +26,7 @@ pub struct Recorder {
     pub images: Table<ImageHandle, Image>,
     pub views: Table<ViewHandle, View>,
     pub samplers: Samplers,
+    pub host_scratch: Vec<u128>,
     pub executables: Table<ExecutableHandle, Executable>,
     pub pipelines: Pipelines,
     pub blits: BlitPipelines,
@@ -47,6 +48,7 @@ impl Recorder {
             images: Table::default(),
             views: Table::default(),
             samplers: Samplers::default(),
+            host_scratch: Vec::new(),
             executables: Table::default(),
             pipelines: Pipelines::default(),
             blits: BlitPipelines::default(),
@@ -64,6 +66,10 @@ impl Recorder {
 impl Backend for Recorder {
     fn capabilities(&self) -> Arc<Capabilities> {
         self.device.adapter.capabilities.clone()
+    }
+
+    fn device_memory(&self) -> DeviceMemory {
+        self.device.memory()
     }
 
     fn notices(&self) -> Notices {
@@ -101,7 +107,6 @@ impl Drop for Recorder {
         self.samplers.destroy(&self.device);
         self.pipelines.destroy(&self.device);
         self.blits.destroy(&self.device);
-        self.descriptors.destroy(&self.device);
         self.queries.destroy(&self.device);
     }
 }

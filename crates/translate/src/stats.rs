@@ -41,6 +41,7 @@ impl Stats {
         if event == Event::Draw { self.draws.load(Relaxed) } else { counted }
     }
 
+    #[cold]
     pub(crate) fn count(&self, event: Event, reason: &'static str) {
         if event == Event::Draw {
             self.draws.fetch_add(1, Relaxed);
@@ -99,7 +100,7 @@ impl crate::Device {
 }
 
 impl Recorder {
-    #[inline]
+    #[inline(always)]
     pub fn count(&self, event: Event, reason: &'static str) {
         if let Some(stats) = &self.stats {
             stats.count(event, reason);

@@ -56,6 +56,10 @@ impl<K: Key, T> Table<K, T> {
         value
     }
 
+    pub fn get_mut(&mut self, key: K) -> Option<&mut T> {
+        self.slots.get_mut(key.position())?.as_mut()
+    }
+
     pub fn keys(&self) -> Vec<K> {
         let filled = self.slots.iter().enumerate().filter(|(_, slot)| slot.is_some());
         filled.map(|(position, _)| K::new(position as u32)).collect()
@@ -65,14 +69,14 @@ impl<K: Key, T> Table<K, T> {
 impl<K: Key, T> Index<K> for Table<K, T> {
     type Output = T;
 
-    #[inline]
+    #[inline(always)]
     fn index(&self, key: K) -> &T {
         self.slots[key.position()].as_ref().expect(STALE)
     }
 }
 
 impl<K: Key, T> IndexMut<K> for Table<K, T> {
-    #[inline]
+    #[inline(always)]
     fn index_mut(&mut self, key: K) -> &mut T {
         self.slots[key.position()].as_mut().expect(STALE)
     }

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use ash::vk;
 use galena_formats::Aspects;
-use galena_frontend::backend::{ImageRegion, SharedImage};
+use galena_frontend::backend::{Backend, ImageRegion, SharedImage};
+use galena_frontend::{GlResult, invalid_operation};
 pub use galena_wsi::{Error as PresentError, Opacity};
 use galena_wsi::{Gpu, Source, Swapchain};
 use raw_window_handle::{RawDisplayHandle, RawWindowHandle};
@@ -50,16 +51,26 @@ impl Window {
     }
 }
 
-/// The size and the texels of an image like those that [`Window::present`] takes, if it has four bytes to a texel.
-pub fn read_rgba(device: &Arc<Device>, image: &SharedImage) -> Option<([u32; 2], Vec<u8>)> {
-    let desc =
-        ImageMemory::of(image, device).map(|memory| memory.desc).filter(|desc| desc.format.block().bytes == 4)?;
-    // A backend of its own, since the caller may be holding the lock on the one that drew the image.
-    let mut backend = device.create_backend().ok()?;
-    let image = backend.import_image(image).ok()?;
-    let region = ImageRegion { image, aspects: Aspects::COLOR, level: 0, offset: [0; 3], size: desc.size };
-    let mut texels = Vec::new();
-    let outcome = backend.read_image(&region, &mut |bytes| texels = bytes.to_vec());
-    backend.destroy_image(image);
-    outcome.ok().map(|()| ([desc.size[0], desc.size[1]], texels))
+/// Reads images like those that [`Window::present`] takes. It has a backend of its own, since the caller may be
+/// holding the lock on the one that drew them.
+pub struct FrameReader {
+    backend: Box<dyn Backend>,
+    device: Arc<Device>,
+}
+
+impl FrameReader {
+    pub fn new(device: &Arc<Device>) -> GlResult<Self> {
+        Ok(Self { backend: device.create_backend()?, device: device.clone() })
+    }
+
+    /// Hands `take` the size and the texels, which must have four bytes each.
+    pub fn read(&mut self, image: &SharedImage, mut take: impl FnMut([u32; 2], &[u8])) -> GlResult {
+        let desc = ImageMemory::of(image, &self.device).map(|memory| memory.desc);
+        let desc = desc.filter(|desc| desc.format.block().bytes == 4).ok_or(invalid_operation("it is not RGBA8"))?;
+        let image = self.backend.import_image(image)?;
+        let region = ImageRegion { image, aspects: Aspects::COLOR, level: 0, offset: [0; 3], size: desc.size };
+        let outcome = self.backend.read_image(&region, &mut |texels| take([desc.size[0], desc.size[1]], texels));
+        self.backend.destroy_image(image);
+        outcome
+    }
 }

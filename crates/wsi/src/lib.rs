@@ -71,6 +71,8 @@ pub enum Error {
     Unsupported(&'static str),
     /// The window is gone.
     WindowLost,
+    OutOfMemory,
+    DeviceLost,
     Vulkan(vk::Result),
 }
 
@@ -78,6 +80,8 @@ impl From<vk::Result> for Error {
     fn from(result: vk::Result) -> Self {
         match result {
             vk::Result::ERROR_SURFACE_LOST_KHR => Self::WindowLost,
+            vk::Result::ERROR_OUT_OF_HOST_MEMORY | vk::Result::ERROR_OUT_OF_DEVICE_MEMORY => Self::OutOfMemory,
+            vk::Result::ERROR_DEVICE_LOST => Self::DeviceLost,
             other => Self::Vulkan(other),
         }
     }
@@ -88,6 +92,8 @@ impl fmt::Display for Error {
         match self {
             Self::Unsupported(reason) => write!(f, "the Vulkan driver cannot present here: {reason}"),
             Self::WindowLost => f.write_str("the window no longer exists"),
+            Self::OutOfMemory => f.write_str("the Vulkan device is out of memory"),
+            Self::DeviceLost => f.write_str("the Vulkan device is lost"),
             Self::Vulkan(result) => write!(f, "presenting failed with {result:?}"),
         }
     }

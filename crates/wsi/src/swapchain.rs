@@ -83,7 +83,12 @@ impl Swapchain {
             frame.recycle()?;
             match chain.acquire(frame.acquired)? {
                 Some(target) => {
-                    frame.submit(source, target)?;
+                    if let Err(error) = frame.submit(source, target) {
+                        // The image stays acquired and the semaphore signalled, so neither is of any more use.
+                        self.chain = None;
+                        *frame = Frame::new(&self.gpu)?;
+                        return Err(error);
+                    }
                     if chain.present(target)? {
                         return Ok(());
                     }

@@ -125,3 +125,26 @@ fn the_second_back_face_of_stencil_counts_only_while_enabled() {
         assert_eq!(cover(), WHITE);
     });
 }
+
+#[test]
+fn a_quad_or_a_polygon_has_one_primitive_id() {
+    run(Api::Compat(3, 2), || unsafe {
+        canvas();
+        simple_program(
+            "#version 150 compatibility\nvoid main() { gl_Position = ftransform(); }",
+            "#version 150 compatibility\nvoid main() { gl_FragColor = vec4(gl_PrimitiveID + 1) / 255.0; }",
+        );
+        let ids = |mode, corners: &[[i32; 2]]| {
+            gl::Begin(mode);
+            corners.iter().for_each(|corner| gl::Vertex2iv(corner.as_ptr()));
+            gl::End();
+            [(0, 7), (3, 0), (4, 7), (7, 0)].map(|(x, y)| pixel(x, y)[0])
+        };
+        let strip = [[0, 0], [0, 8], [4, 0], [4, 8], [8, 0], [8, 8]];
+        assert_eq!(ids(gl::QUADS, &[0, 2, 3, 1, 2, 4, 5, 3].map(|index| strip[index])), [1, 1, 2, 2]);
+        assert_eq!(ids(gl::POLYGON, &[0, 2, 4, 5, 3, 1].map(|index| strip[index])), [1; 4]);
+        assert_eq!(ids(gl::QUAD_STRIP, &strip), [1, 1, 2, 2]);
+        let triangles = ids(gl::TRIANGLES, &[0, 3, 1, 0, 2, 3, 2, 5, 3, 2, 4, 5].map(|index| strip[index]));
+        assert_eq!(triangles, [1, 2, 3, 4]);
+    });
+}

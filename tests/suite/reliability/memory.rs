@@ -60,3 +60,15 @@ fn respecifying_with_no_flush_stays_within_the_budget() {
         assert_eq!(pixel(0, 0), [7; 4]);
     });
 }
+
+#[test]
+fn the_program_can_ask_how_much_memory_is_left() {
+    run_on(&[Machine::discrete().with("GALENA_LAYER_HIDE", "VK_EXT_memory_budget")], CORE, || unsafe {
+        let before = integer(gl::GPU_MEMORY_INFO_CURRENT_AVAILABLE_VIDMEM_NVX);
+        assert!((1..=integer(gl::GPU_MEMORY_INFO_DEDICATED_VIDMEM_NVX)).contains(&before));
+        Target::new(4096, 2048);
+        let mut pool = [-1; 4];
+        gl::GetIntegerv(gl::TEXTURE_FREE_MEMORY_ATI, pool.as_mut_ptr());
+        assert!(on_other_driver() || before - pool[0] >= 64 << 10, "{before} KiB, and then {pool:?}");
+    });
+}

@@ -1,6 +1,7 @@
 //! Bad input, weak devices, faults, threads and memory.
 
 mod faults;
+mod hidden;
 mod memory;
 mod random;
 mod threads;

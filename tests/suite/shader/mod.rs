@@ -2,6 +2,7 @@
 
 mod bindless;
 mod blending;
+mod framebuffer_fetch;
 mod language;
 mod sources;
 

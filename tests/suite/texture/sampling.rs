@@ -144,3 +144,34 @@ fn legacy_buffer_formats_are_tightly_packed() {
         }
     });
 }
+
+#[test]
+fn each_draw_samples_the_texture_as_it_was_then() {
+    run_on_both(GL45, || unsafe {
+        Target::new(64, 1);
+        vertex_array();
+        let fragment = "#version 330\nuniform sampler2D s; out vec4 c; void main() { c = texture(s, vec2(0)); }";
+        simple_program(COVERING_VERTEX_SHADER, fragment);
+        let mut textures = [0; 3].map(|_| (stored(gl::RGBA8, 1, 1), [0u8; 4]));
+        let expected = (0..64).map(|x| {
+            let (name, color) = &mut textures[x % 3];
+            // Some are replaced, so that new objects get the Vulkan handles of old ones.
+            if x % 10 == 0 {
+                gl::DeleteTextures(1, name);
+                *name = stored(gl::RGBA8, 1, 1);
+            }
+            gl::BindTexture(gl::TEXTURE_2D, *name);
+            if x % 5 == 0 {
+                *color = [x as u8 + 1; 4];
+                gl::TexSubImage2D(gl::TEXTURE_2D, 0, 0, 0, 1, 1, gl::RGBA, gl::UNSIGNED_BYTE, color.as_ptr().cast());
+            }
+            gl::Viewport(x as i32, 0, 1, 1);
+            gl::DrawArrays(gl::TRIANGLES, 0, 3);
+            if x % 13 == 0 {
+                gl::Finish();
+            }
+            *color
+        });
+        assert_eq!(expected.collect::<Vec<_>>(), pixels(64, 1));
+    });
+}

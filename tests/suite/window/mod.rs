@@ -45,6 +45,20 @@ impl Program {
     }
 }
 
+#[test]
+fn faults_in_presenting_are_survived() {
+    let (server, layer) = (Server::xvfb(), built("libgalena_test_layer.so"));
+    let machine = server.machine.made_discrete().with("LAYER", layer.to_str().unwrap());
+    let program = Program::build("present_faults", "egl gl x11");
+    for case in ["out_of_date", "suboptimal", "surface_lost", "allocation", "submission"] {
+        // The validation layer takes a submission that failed for one that ran.
+        let machine = if case == "submission" { machine.clone().unvalidated() } else { machine.clone() };
+        if !on_other_driver() {
+            print!("{case}: {}", program.run(&machine, case));
+        }
+    }
+}
+
 /// A module for each program, with a test for each of its cases.
 macro_rules! programs {
     ($($program:ident, $packages:literal { $($case:ident: $server:ident,)+ })+) => {$(
@@ -52,7 +66,11 @@ macro_rules! programs {
             #[test]
             fn $case() {
                 let server = super::Server::$server();
-                super::Program::build(stringify!($program), $packages).run(&server.machine, stringify!($case));
+                let program = super::Program::build(stringify!($program), $packages);
+                // A CPU device and a card show their frames in different ways.
+                for machine in [server.machine.clone(), server.machine.made_discrete()] {
+                    program.run(&machine, stringify!($case));
+                }
             }
         )+}
     )+};

@@ -5,6 +5,7 @@ use std::ptr::NonNull;
 use std::sync::Arc;
 
 use galena_registry::egl;
+use galena_translate::window::PresentError;
 use parking_lot::Mutex;
 
 use super::config::EglConfig;
@@ -314,8 +315,14 @@ pub extern "C" fn eglSwapBuffersWithDamageKHR(
         let surface = session(display)?.surface(surface)?;
         surface.ensure_current()?;
         ensure(count == 0 || (count > 0 && rectangles.is_some()), egl::BAD_PARAMETER, "the damage list is not valid")?;
-        let shown = surface.kind != Kind::Window || surface.surface.swap();
-        if shown { Ok(()) } else { Err(BAD_WINDOW) }
+        if surface.kind != Kind::Window {
+            return Ok(());
+        }
+        surface.surface.swap().map_err(|cause| match cause {
+            PresentError::OutOfMemory => error(egl::BAD_ALLOC, "there is no memory to show the frame with"),
+            PresentError::DeviceLost => error(egl::CONTEXT_LOST, "the Vulkan device is lost"),
+            _ => BAD_WINDOW,
+        })
     })
 }
 

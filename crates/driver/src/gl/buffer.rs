@@ -1,13 +1,14 @@
 //! Buffer objects.
 
 use galena_frontend::buffer::Which::{self, Named};
-use galena_frontend::buffer::{ByteRange, IndexedTarget};
+use galena_frontend::buffer::{BufferTarget, ByteRange, IndexedTarget};
 
 use super::prelude::*;
 
-#[inline]
+#[inline(always)]
 fn bound(target: u32) -> GlResult<Which> {
-    arg(target).map(Which::Bound)
+    // Much the commonest, and one comparison costs less than a search.
+    if target == gl::ARRAY_BUFFER { Ok(Which::Bound(BufferTarget::Array)) } else { arg(target).map(Which::Bound) }
 }
 
 /// `EXT_direct_state_access` makes a buffer exist on its first use, as binding does.

@@ -1,9 +1,10 @@
 //! What happens around every GL command, and the macro that makes entry points.
 
+use std::any::Any;
 use std::ffi::c_void;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use galena_frontend::{Command, Context, GlError, GlResult, context_lost, gl};
+use galena_frontend::{Command, Context, ErrorCode, GlError, GlResult, context_lost, gl};
 
 use super::word::Word;
 use crate::current;
@@ -38,7 +39,7 @@ macro_rules! entry_point {
         unsafe extern "C" fn $name($($argument: $type),*) -> $returned {
             use $crate::gl::word::{InWord, Word};
 
-            #[inline]
+            #[inline(always)]
             unsafe fn body($gl: &mut galena_frontend::Context, words: &[Word]) -> galena_frontend::GlResult<Word> {
                 let &[$($argument),*] = words else { unreachable!() };
                 $(let $argument = <$type>::from_word($argument);)*
@@ -48,13 +49,19 @@ macro_rules! entry_point {
                 Ok(<$returned>::to_word(galena_frontend::ToGl::to_gl(outcome?)))
             }
 
-            let command = galena_registry::Command::$name;
-            const HOT: bool = $crate::gl::entry::is_hot(galena_registry::Command::$name);
-            // SAFETY: these are the arguments of `body`.
-            match unsafe { $crate::gl::entry::run::<HOT>(command, body, &[$($argument.to_word()),*]) } {
-                Some(word) => <$returned>::from_word(word),
-                None => <$returned as $crate::gl::entry::Returned>::on_error(command),
-            }
+            const COMMAND: galena_registry::Command = galena_registry::Command::$name;
+            // SAFETY: these are the arguments of `body`, and the context is this thread's.
+            let result = unsafe {
+                match $crate::gl::entry::context_at_hand(COMMAND, const { $crate::gl::entry::heat(COMMAND) }) {
+                    Some(context) => $crate::gl::entry::run_in(
+                        context,
+                        COMMAND,
+                        #[inline(always)] |gl| body(gl, &[$($argument.to_word()),*]),
+                    ),
+                    None => $crate::gl::entry::run(COMMAND, body, &[$($argument.to_word()),*]),
+                }
+            };
+            result.map_or_else(|| <$returned as $crate::gl::entry::Returned>::on_error(COMMAND), <$returned>::from_word)
         }
     };
 }
@@ -68,92 +75,124 @@ unsafe impl Sync for Implementation {}
 /// What a command does, given its arguments.
 pub type Body = unsafe fn(&mut Context, &[Word]) -> GlResult<Word>;
 
-/// The commands that programs make thousands of times a frame. Each gets its own copy of [`run`], which saves a third
-/// of what the cheapest cost. The rest share one, which keeps the library small and quick to build.
+/// How often programs make a command. A hot one gets its own copy of [`run_in`], which halves what the cheapest cost.
+/// The rest share one, which keeps the library small and quick to build.
+#[derive(Clone, Copy)]
+pub enum Heat {
+    Cold,
+    /// Thousands of times a frame, and it seldom touches shared objects.
+    HotPrivate,
+    HotShared,
+}
+
 #[rustfmt::skip]
-pub const fn is_hot(command: Command) -> bool {
+pub const fn heat(command: Command) -> Heat {
     use Command::*;
-    matches!(
-        command,
+    match command {
+        glActiveTexture | glBindVertexArray | glEnable | glDisable | glGetIntegerv | glGetError
+        | glVertex2f | glVertex2fv | glVertex3f | glVertex3fv | glTexCoord2f | glTexCoord2fv | glNormal3f | glNormal3fv
+        | glColor3f | glColor4f | glColor4ub | glColor4ubv => Heat::HotPrivate,
         glDrawArrays | glDrawElements | glDrawElementsBaseVertex | glDrawElementsInstanced | glDrawRangeElements
-            | glBindBuffer | glBindBufferRange | glBindTexture | glActiveTexture | glBindVertexArray | glUseProgram
-            | glBufferData | glBufferSubData | glMapBufferRange | glUnmapBuffer | glGetBufferParameteriv
-            | glUniform1i | glUniform1f | glUniform4f | glUniform3fv | glUniform4fv | glUniformMatrix4fv
-            | glEnable | glDisable | glGetIntegerv | glGetError
-            | glVertex2f | glVertex3f | glVertex3fv | glTexCoord2f | glNormal3f | glColor4f | glColor4ub
-    )
+        | glBindBuffer | glBindBufferRange | glBindTexture | glUseProgram | glBegin | glEnd
+        | glBufferData | glBufferSubData | glMapBufferRange | glUnmapBuffer | glGetBufferParameteriv
+        | glUniform1i | glUniform1f | glUniform4f | glUniform3fv | glUniform4fv | glUniformMatrix4fv => Heat::HotShared,
+        _ => Heat::Cold,
+    }
+}
+
+/// The current context, if a hot command can simply run in it.
+///
+/// # Safety
+/// No other reference to the thread's context is in use.
+#[inline(always)]
+pub unsafe fn context_at_hand<'a>(command: Command, heat: Heat) -> Option<&'a mut Context> {
+    if matches!(heat, Heat::Cold) {
+        return None;
+    }
+    // SAFETY: the contract of `current::set`, and the caller's.
+    if let Some(context) = current::at_hand().map(|mut context| unsafe { context.as_mut() })
+        && context.runnable.contains(command)
+        // With the lock known to be held, the code that takes it on first use is left out of the command.
+        && (matches!(heat, Heat::HotPrivate) || context.shared.lock_if_alone())
+    {
+        return Some(context);
+    }
+    std::hint::cold_path();
+    None
 }
 
 /// Runs a command in the current context, and returns its result unless it fails. With no context it does nothing.
 ///
 /// # Safety
 /// `words` are valid arguments for `body`.
-#[inline]
-pub unsafe fn run<const HOT: bool>(command: Command, body: Body, words: &[Word]) -> Option<Word> {
-    // SAFETY: the caller's contract.
-    unsafe { if HOT { run_here(command, body, words) } else { run_shared(command, body, words) } }
-}
-
 #[inline(never)]
-unsafe fn run_shared(command: Command, body: Body, words: &[Word]) -> Option<Word> {
-    // SAFETY: the caller's contract.
-    unsafe { run_here(command, body, words) }
-}
-
-#[inline(always)]
-unsafe fn run_here(command: Command, body: Body, words: &[Word]) -> Option<Word> {
+pub unsafe fn run(command: Command, body: Body, words: &[Word]) -> Option<Word> {
     // SAFETY: the contract of `current::set`. Nothing that runs while this reference is in use calls back into GL.
     let context = unsafe { current::enter(command).as_mut() }?;
-    // The closure is kept small so that `catch_unwind` is inlined, and then costs nothing. The error leaves by a side
-    // door, because copying a whole result that was just written stalls the processor.
-    let mut error = None;
-    let outcome = catch_unwind(AssertUnwindSafe(|| {
-        // SAFETY: the caller's contract.
-        let result = unsafe {
-            match context.runnable.contains(command) {
-                true => body(context, words),
-                false => super::legacy::record::divert(context, command, body, words).map(|()| 0),
-            }
-        };
-        result.map_err(|failure| error = Some(failure)).ok()
-    }));
-    match outcome {
-        Ok(Some(word)) if context.end_quiet_command() => Some(word),
-        outcome => finish(context, command, outcome.ok(), error),
-    }
+    // SAFETY: the caller's contract.
+    let result = run_in(context, command, |context| unsafe {
+        match context.runnable.contains(command) {
+            true => body(context, words),
+            false => super::legacy::record::divert(context, command, body, words).map(|()| 0),
+        }
+    });
+    // Only cold commands post messages other than errors and notices.
+    deliver_messages(context);
+    result
 }
 
-/// Ends a command that failed, or left garbage or messages behind. There is no `outcome` if it panicked.
-#[cold]
-#[inline(never)]
-fn finish(
+/// Catches a panic, reports an error, and ends the command.
+#[inline(always)]
+pub fn run_in(
     context: &mut Context,
     command: Command,
-    outcome: Option<Option<Word>>,
-    error: Option<GlError>,
+    act: impl FnOnce(&mut Context) -> GlResult<Word>,
 ) -> Option<Word> {
-    let end = AssertUnwindSafe(|| {
-        if let Some(error) = error {
-            context.report(command, error);
-        }
-        context.end_command();
-    });
-    let survived = outcome.is_some() && catch_unwind(end).is_ok();
-    if !survived {
-        survive_panic(context, command);
-    }
+    // The error is dealt with inside, because copying a whole result that was just written stalls the processor.
+    let outcome = catch_unwind(AssertUnwindSafe(
+        #[inline(always)]
+        || match act(context) {
+            Ok(word) if context.end_quiet_command() => Some(word),
+            Ok(word) => {
+                finish(context);
+                Some(word)
+            }
+            Err(GlError { code, message }) => fail(context, command, code, message),
+        },
+    ));
+    outcome.unwrap_or_else(|panic| survive_panic(context, command, panic))
+}
+
+#[cold]
+#[inline(never)]
+fn fail(context: &mut Context, command: Command, code: ErrorCode, message: &'static str) -> Option<Word> {
+    context.report(command, GlError { code, message });
+    finish(context);
+    None
+}
+
+/// Ends a command that left garbage or messages behind.
+#[cold]
+#[inline(never)]
+fn finish(context: &mut Context) {
+    context.end_command();
+    deliver_messages(context);
+}
+
+fn deliver_messages(context: &mut Context) {
     if !context.debug.undelivered.is_empty() {
         super::debug::deliver(context.debug.callback, std::mem::take(&mut context.debug.undelivered));
     }
-    outcome.flatten().filter(|_| survived)
 }
 
 #[cold]
-fn survive_panic(context: &mut Context, command: Command) {
+#[inline(never)]
+fn survive_panic(context: &mut Context, command: Command, _panic: Box<dyn Any + Send>) -> Option<Word> {
     log::error!("{} failed inside the driver; the context is lost", command.name());
+    context.abort_command();
     context.report(command, context_lost("the driver failed"));
-    // A second panic is dropped too: the lock is released either way.
-    drop(catch_unwind(AssertUnwindSafe(|| context.end_command())));
+    deliver_messages(context);
+    None
 }
 
 /// A type that entry points return.

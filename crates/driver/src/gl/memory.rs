@@ -107,7 +107,7 @@ pub unsafe fn store_address(pointer: *mut *mut c_void, address: usize) -> GlResu
 }
 
 /// Writes all of a value, converted to the getter's type.
-#[inline]
+#[inline(always)]
 pub unsafe fn put<T: Gettable>(pointer: *mut T, value: Value) -> GlResult {
     // SAFETY: the contract of this module.
     unsafe { put_at_most(pointer, usize::MAX, &value) };
@@ -126,12 +126,14 @@ pub unsafe fn answer<T: Gettable>(pointer: *mut T, result: &GlResult<Value>) -> 
 #[inline(always)]
 pub unsafe fn put_at_most<T: Gettable>(pointer: *mut T, room: usize, value: &Value) -> usize {
     let count = if pointer.is_null() { 0 } else { value.count().min(room) };
-    // SAFETY: the contract of this module.
-    let write = |index| unsafe { pointer.add(index).write_unaligned(value.element(index)) };
     if count == 1 {
-        write(0)
-    } else {
-        (0..count).for_each(write)
+        // SAFETY: the contract of this module. Most values are this, and a loop would double their cost.
+        unsafe { pointer.write_unaligned(value.element(0)) };
+        return 1;
+    }
+    for index in 0..count {
+        // SAFETY: the contract of this module.
+        unsafe { pointer.add(index).write_unaligned(value.element(index)) };
     }
     count
 }

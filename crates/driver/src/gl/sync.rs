@@ -19,4 +19,5 @@ commands! {
     glTextureBarrier -> texture_barrier;
     glTextureBarrierNV -> texture_barrier;
     glBlendBarrier -> texture_barrier;
+    glFramebufferFetchBarrierEXT -> texture_barrier;
 }

@@ -208,7 +208,7 @@ pub extern "C" fn glXGetSelectedEvent(display: Option<Display>, id: Xid, mask: O
 pub extern "C" fn glXSwapBuffers(display: Option<Display>, id: Xid) {
     call(display, Request::SwapBuffers, |server| {
         // Programs swap once more after their window has been closed, so that is no error.
-        find(server, id, None)?.surface.swap();
+        _ = find(server, id, None)?.surface.swap();
         Ok(())
     })
 }

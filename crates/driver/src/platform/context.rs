@@ -159,7 +159,7 @@ pub fn with_current<T>(action: impl FnOnce(&mut Context) -> GlResult<T>) -> Opti
     let gl = unsafe { &mut *context.gl.get() };
     let outcome = process::contain(|| action(gl));
     if outcome.is_none() {
-        gl.lose();
+        gl.abort_command();
     }
     gl.end_command();
     outcome?.inspect_err(|error| log::warn!("{}", error.message)).ok()

@@ -5,8 +5,11 @@ use std::sync::Once;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 use log::{LevelFilter, Log, Metadata, Record};
+use parking_lot::RwLock;
 
 static EXITING: AtomicBool = AtomicBool::new(false);
+/// Held for reading by the driver's own threads while they call Vulkan.
+static BACKGROUND_WORK: RwLock<()> = RwLock::new(());
 /// The process that loaded Vulkan.
 static PROCESS: AtomicU32 = AtomicU32::new(0);
 
@@ -56,6 +59,7 @@ pub fn contain<T>(body: impl FnOnce() -> T) -> Option<T> {
 
 extern "C" fn on_exit() {
     if !EXITING.swap(true, Ordering::SeqCst) && std::process::id() == PROCESS.load(Ordering::Relaxed) {
+        drop(BACKGROUND_WORK.write());
         contain(super::tools::sum_up);
     }
     super::context::abandon_current();
@@ -91,6 +95,12 @@ pub fn watch_for_exit() {
 /// Once this is true, Vulkan may no longer be called.
 pub fn is_exiting() -> bool {
     EXITING.load(Ordering::SeqCst)
+}
+
+/// Runs `work` unless exit has begun, and holds exit up until it is done.
+pub fn before_exit<T>(work: impl FnOnce() -> T) -> Option<T> {
+    let _held = BACKGROUND_WORK.read();
+    (!is_exiting()).then(work)
 }
 
 /// Holds something whose destructor calls Vulkan, and leaks it if exit has begun.

@@ -6,13 +6,14 @@ use std::time::{Duration, Instant};
 
 use galena_frontend::backend::SharedImage;
 use galena_frontend::{Drawable, Presenter};
-use galena_translate::window::{Opacity, PresentError, Window, read_rgba};
+use galena_translate::window::{Opacity, PresentError, Window};
 use parking_lot::Mutex;
 
 use super::config::{Color, Config};
 use super::context;
 use super::gpu::Gpu;
 use super::process::{self, LeakAtExit};
+use super::read_back::{Courier, Pixels};
 use super::wayland::WaylandWindow;
 use super::x11::XDrawable;
 
@@ -57,8 +58,9 @@ enum Route {
     /// There has been no frame yet. Many programs never show one, and a swapchain takes time to make.
     Undecided,
     Swapchain(Box<LeakAtExit<Window>>),
-    /// Read back and sent as pixels: for pixmaps, and for X servers that the Vulkan driver cannot present to.
-    Pixels,
+    /// For X servers that the Vulkan driver presents to slowly or not at all.
+    Courier(Courier),
+    Pixmap(Box<Pixels>),
 }
 
 struct Target {
@@ -71,7 +73,7 @@ struct Target {
 
 struct Output {
     gpu: &'static Gpu,
-    has_alpha: bool,
+    color: Color,
     max_size: u32,
     /// `None` once the program has destroyed the surface, and may have closed its connection.
     target: Mutex<Option<Target>>,
@@ -80,52 +82,48 @@ struct Output {
 impl Output {
     fn open(&self, native: &Native) -> Result<Route, PresentError> {
         let (handles, translucent) = match native {
+            Native::X11Window(window)
+                if self.gpu.is_software() && self.color != Color::Rgb565 && window.prefers_shared_memory() =>
+            {
+                return Courier::new(self.gpu, window).map(Route::Courier);
+            }
             Native::X11Window(window) => (window.handles(), window.geometry().is_some_and(|found| found.depth == 32)),
             Native::Wayland { window, opaque } => (window.handles(), !opaque),
-            Native::X11Pixmap(_) | Native::Offscreen(_) => return Ok(Route::Pixels),
+            Native::X11Pixmap(pixmap) => return Pixels::new(self.gpu, pixmap).map(Route::Pixmap),
+            Native::Offscreen(_) => return Ok(Route::Undecided),
         };
         let ((display, window), device) = handles.zip(self.gpu.device()).ok_or(PresentError::WindowLost)?;
-        let opacity = if translucent && self.has_alpha { Opacity::Translucent } else { Opacity::Opaque };
+        let opacity = if translucent && self.color == Color::Rgba8 { Opacity::Translucent } else { Opacity::Opaque };
         // SAFETY: the surface is detached, which drops this, before the program may close its connection.
         match unsafe { Window::new(device, display, window, opacity) } {
             Ok(window) => Ok(Route::Swapchain(Box::new(LeakAtExit::new(window)))),
-            Err(error @ PresentError::Unsupported(_)) if native.x11().is_some() => {
+            Err(error @ PresentError::Unsupported(_)) if let Some(window) = native.x11() => {
                 log::warn!("{error}; frames will be copied through the CPU");
-                Ok(Route::Pixels)
+                Courier::new(self.gpu, window).map(Route::Courier)
             }
             Err(error) => Err(error),
         }
     }
 
-    fn send_pixels(&self, image: &SharedImage, drawable: &XDrawable) -> bool {
-        let Some((size, pixels)) = self.gpu.device().and_then(|device| read_rgba(device, image)) else { return false };
-        drawable.put_pixels(size, &pixels).inspect_err(|error| log::warn!("a frame was not shown: {error}")).is_ok()
-    }
-
-    /// False if the frame could not be shown, which mostly means that the window is gone.
-    fn show(&self, image: &SharedImage, interval: u32) -> bool {
+    fn show(&self, image: &SharedImage, interval: u32) -> Result<(), PresentError> {
         let mut target = self.target.lock();
         let Some(Target { route, native, polled }) = target.as_mut().filter(|_| !process::is_exiting()) else {
-            return true;
+            return Ok(());
         };
         *polled = [None; 2];
-        let mut attempt = || {
-            if let Route::Undecided = route {
-                *route = self.open(native)?;
+        if let Route::Undecided = route {
+            *route = self.open(native)?;
+        }
+        match (route, &*native) {
+            (Route::Swapchain(swapchain), Native::Wayland { window, .. }) => {
+                window.size().ok_or(PresentError::WindowLost)?;
+                swapchain.present(image, interval).map(|size| window.set_attached_size(size))
             }
-            match (&mut *route, &*native) {
-                (Route::Swapchain(swapchain), Native::Wayland { window, .. }) => {
-                    window.size().ok_or(PresentError::WindowLost)?;
-                    swapchain.present(image, interval).map(|size| window.set_attached_size(size)).map(|()| true)
-                }
-                (Route::Swapchain(swapchain), _) => swapchain.present(image, interval).map(|_| true),
-                _ => Ok(native.x11().is_none_or(|drawable| self.send_pixels(image, drawable))),
-            }
-        };
-        attempt().unwrap_or_else(|error| {
-            log::warn!("a frame was not shown: {error}");
-            false
-        })
+            (Route::Swapchain(swapchain), _) => swapchain.present(image, interval).map(drop),
+            (Route::Courier(courier), _) => courier.send(image),
+            (Route::Pixmap(pixels), _) => pixels.send(image),
+            (Route::Undecided, _) => Ok(()),
+        }
     }
 
     fn native_size(&self) -> Option<[u32; 2]> {
@@ -136,7 +134,13 @@ impl Output {
 
 impl Presenter for Output {
     fn present(&self, image: &SharedImage) {
-        self.show(image, 0);
+        _ = self.show(image, 0).inspect_err(|error| log::warn!("a frame was not shown: {error}"));
+    }
+
+    fn wait(&self) {
+        if let Some(Target { route: Route::Courier(courier), .. }) = &mut *self.target.lock() {
+            courier.wait();
+        }
     }
 
     fn size(&self) -> Option<[u32; 2]> {
@@ -168,7 +172,7 @@ impl Surface {
         let is_shown = !matches!(native, Native::Offscreen(_));
         let output = Arc::new(Output {
             gpu,
-            has_alpha: config.color == Color::Rgba8,
+            color: config.color,
             max_size: gpu.max_surface_size(),
             target: Mutex::new(Some(Target { route: Route::Undecided, native, polled: [None; 2] })),
         });
@@ -217,22 +221,30 @@ impl Surface {
         self.swap_interval.store(interval.min(MAX_SWAP_INTERVAL), Ordering::Relaxed);
     }
 
-    /// False if the frame could not be shown.
-    pub fn swap(self: &Arc<Self>) -> bool {
+    pub fn swap(self: &Arc<Self>) -> Result<(), PresentError> {
         if !self.swaps {
             context::with_current(|gl| gl.flush());
-            return true;
+            return Ok(());
         }
         // A context that draws to the surface looks at the window's size when its next frame begins.
-        match context::with_surface(self, |gl| gl.swap(&self.drawable)) {
+        let shown = match context::with_surface(self, |gl| gl.swap(&self.drawable)) {
             Some(image) => self.output.show(&image, self.swap_interval()),
-            None => process::is_exiting(),
+            None if process::is_exiting() => Ok(()),
+            None if context::with_current(|gl| Ok(gl.is_lost())) == Some(true) => Err(PresentError::DeviceLost),
+            None => Err(PresentError::OutOfMemory),
+        };
+        if shown == Err(PresentError::DeviceLost) {
+            context::with_current(|gl| {
+                gl.lose();
+                Ok(())
+            });
         }
+        shown.inspect_err(|error| log::warn!("a frame was not shown: {error}"))
     }
 
     /// Copies what has been drawn so far to a pixmap.
     pub fn copy_to(self: &Arc<Self>, pixmap: &XDrawable) -> bool {
         context::with_surface(self, |gl| gl.snapshot(&self.drawable))
-            .is_some_and(|image| self.output.send_pixels(&image, pixmap))
+            .is_some_and(|image| Pixels::new(self.gpu(), pixmap).and_then(|mut pixels| pixels.send(&image)).is_ok())
     }
 }

@@ -11,6 +11,7 @@ use galena_translate::Device;
 
 use super::gpu::Gpu;
 use super::process::switch;
+use crate::current;
 
 const CHECK_MAPS: &str = "GALENA_CHECK_MAPS";
 const STATS: &str = "GALENA_STATS";
@@ -31,7 +32,11 @@ pub fn create_backend(device: &Arc<Device>) -> GlResult<Box<dyn Backend>> {
         device.stats();
     }
     let backend = device.create_backend()?;
-    Ok(if switch(CHECK_MAPS) { galena_checker::wrap(backend, crate::current::command) } else { backend })
+    if !switch(CHECK_MAPS) {
+        return Ok(backend);
+    }
+    current::note_every_command();
+    Ok(galena_checker::wrap(backend, current::command))
 }
 
 /// Called once, at exit.

@@ -1,7 +1,5 @@
-//! Asking an X server about its visuals and drawables, and copying pixels to them.
+//! Asking an X server about its visuals and drawables.
 
-use std::borrow::Cow;
-use std::error::Error;
 use std::ffi::c_void;
 use std::num::NonZeroU32;
 use std::ptr::NonNull;
@@ -9,8 +7,7 @@ use std::sync::Arc;
 
 use raw_window_handle::{RawDisplayHandle, RawWindowHandle, XcbDisplayHandle, XcbWindowHandle};
 use x11rb::connection::Connection as _;
-use x11rb::image::{BitsPerPixel, Image, ImageOrder, ScanlinePad};
-use x11rb::protocol::xproto::{ConnectionExt, CreateGCAux, GcontextWrapper, VisualClass};
+use x11rb::protocol::xproto::{ConnectionExt, VisualClass};
 use x11rb::xcb_ffi::{XCBConnection, load_libxcb};
 
 pub struct Connection {
@@ -102,21 +99,5 @@ impl XDrawable {
         let connection = NonNull::new(self.connection.xcb.get_raw_xcb_connection());
         let display = XcbDisplayHandle::new(connection, self.geometry()?.screen as i32);
         Some((display.into(), XcbWindowHandle::new(NonZeroU32::new(self.id)?).into()))
-    }
-
-    /// Sends RGBA pixels, bottom row first, and returns once the server has them.
-    pub fn put_pixels(&self, [width, height]: [u32; 2], rgba: &[u8]) -> Result<(), Box<dyn Error>> {
-        let xcb = &self.connection.xcb;
-        let depth = self.geometry().ok_or("the drawable no longer exists")?.depth;
-        let texels = rgba.chunks_exact(width as usize * 4).rev().flat_map(|row| row.as_chunks::<4>().0);
-        let bgra = Cow::Owned(texels.flat_map(|&[red, green, blue, alpha]| [blue, green, red, alpha]).collect());
-        let (width, height) = (width.try_into()?, height.try_into()?);
-        let image =
-            Image::new(width, height, ScanlinePad::Pad32, depth, BitsPerPixel::B32, ImageOrder::LsbFirst, bgra)?;
-        let graphics = GcontextWrapper::create_gc(xcb, self.id, &CreateGCAux::new())?;
-        for request in image.put(xcb, self.id, graphics.gcontext(), 0, 0)? {
-            request.check()?;
-        }
-        Ok(())
     }
 }

@@ -170,6 +170,19 @@ impl Capabilities {
         self.features.contains(features)
     }
 
+    /// What the compiler needs to know of the device.
+    pub fn shader_target(&self) -> galena_glsl::Target {
+        galena_glsl::Target {
+            push_constant_bytes: self.limits.push_constant_bytes.min(256),
+            varying_locations: self.limits.varying_components / 4,
+            tessellation_and_geometry_point_size: self.has(DeviceFeatures::GEOMETRY_POINT_SIZE),
+            preserves_nan: self.has(DeviceFeatures::PRESERVE_NAN),
+            transform_feedback: self.has_feedback(),
+            draw_parameters: self.has(DeviceFeatures::DRAW_PARAMETERS),
+            ..Default::default()
+        }
+    }
+
     /// Whether the device captures and counts primitives itself. If not, the vertex stage and the CPU do.
     #[inline]
     pub fn has_feedback(&self) -> bool {

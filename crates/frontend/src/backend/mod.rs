@@ -127,6 +127,13 @@ pub enum Statistic {
     ComputeInvocations,
 }
 
+/// In bytes.
+#[derive(Clone, Copy, Debug)]
+pub struct DeviceMemory {
+    pub total: u64,
+    pub available: u64,
+}
+
 pub trait BufferBackend {
     fn create_buffer(&mut self, size: u64, usage: BufferUse) -> GlResult<BufferHandle>;
     fn destroy_buffer(&mut self, buffer: BufferHandle);
@@ -174,6 +181,7 @@ pub trait DrawBackend {
 pub trait Backend: BufferBackend + ImageBackend + BlitBackend + QueryBackend + DrawBackend + Send {
     fn capabilities(&self) -> Arc<Capabilities>;
     fn notices(&self) -> Notices;
+    fn device_memory(&self) -> DeviceMemory;
     fn flush(&mut self, reason: FlushReason) -> GlResult;
     /// Marks the end of the commands so far. Submits nothing.
     fn serial(&mut self) -> Serial;

@@ -1,11 +1,10 @@
 //! What a backend has to tell the program, on its way to `KHR_debug`.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-
 use parking_lot::Mutex;
+use std::sync::Arc;
 
 use crate::debug::{MessageType, Severity};
+use crate::object::Chores;
 
 pub struct Notice {
     pub kind: MessageType,
@@ -16,23 +15,22 @@ pub struct Notice {
 
 /// A queue that the next context to release the share group's lock empties.
 #[derive(Clone, Default)]
-pub struct Notices(Arc<(AtomicBool, Mutex<Vec<Notice>>)>);
+pub struct Notices {
+    queue: Arc<Mutex<Vec<Notice>>>,
+    pub(crate) chores: Chores,
+}
 
 impl Notices {
     pub fn post(&self, notice: Notice) {
-        let mut queue = self.0.1.lock();
-        queue.push(notice);
-        self.0.0.store(true, Ordering::Relaxed);
-    }
-
-    #[inline]
-    pub(crate) fn is_empty(&self) -> bool {
-        !self.0.0.load(Ordering::Relaxed)
+        self.queue.lock().push(notice);
+        self.chores.add();
     }
 
     pub(crate) fn take(&self) -> Vec<Notice> {
-        let mut queue = self.0.1.lock();
-        self.0.0.store(false, Ordering::Relaxed);
-        std::mem::take(&mut queue)
+        std::mem::take(&mut self.queue.lock())
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.queue.lock().is_empty()
     }
 }

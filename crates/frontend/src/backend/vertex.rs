@@ -1,5 +1,7 @@
 //! Vertex input as the device fetches it.
 
+use galena_glsl::Scalar;
+
 use super::BufferSlice;
 
 gl_enum! {
@@ -78,6 +80,15 @@ impl VertexFormat {
         Self { kind, components, interpretation, bgra: false }
     }
 
+    /// Four 32-bit components, which a shader gets unchanged as this type.
+    pub fn four(scalar: Scalar) -> Self {
+        match scalar {
+            Scalar::Float => Self::VEC4,
+            Scalar::Int => Self::new(ComponentType::Int, 4, Interpretation::Integer),
+            _ => Self::new(ComponentType::UnsignedInt, 4, Interpretation::Integer),
+        }
+    }
+
     pub fn bytes(self) -> u32 {
         self.kind.bytes() * if self.kind.is_packed() { 1 } else { self.components.into() }
     }
@@ -119,8 +130,23 @@ pub enum VertexSource {
 }
 
 /// Both lists have one element for each input location of the executable.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct VertexInput {
     pub layouts: Vec<VertexLayout>,
     pub sources: Vec<VertexSource>,
+}
+
+impl VertexInput {
+    /// Becomes a copy of `other`. Returns whether that changed the layouts.
+    #[inline(always)]
+    pub(crate) fn take_from(&mut self, other: &Self) -> bool {
+        let differ = !self.layouts.iter().eq(&other.layouts);
+        if differ {
+            self.layouts.clone_from(&other.layouts);
+            self.sources.clone_from(&other.sources);
+        } else {
+            self.sources.iter_mut().zip(&other.sources).for_each(|(old, new)| *old = *new);
+        }
+        differ
+    }
 }

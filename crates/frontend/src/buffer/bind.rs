@@ -58,6 +58,7 @@ pub struct IndexedBinding {
 
 impl IndexedBinding {
     /// As much of the bound range as the buffer now has.
+    #[inline]
     pub fn slice(&self, buffers: &Objects<Buffer>) -> Option<BufferSlice> {
         buffers[self.buffer.as_ref()?].slice(if self.range.is_empty() { ByteRange::EVERYTHING } else { self.range })
     }
@@ -84,7 +85,7 @@ impl BufferBindings {
 }
 
 impl Context {
-    #[inline]
+    #[inline(always)]
     pub fn bound_buffer(&self, target: BufferTarget) -> &Option<Ref<Buffer>> {
         match target {
             BufferTarget::ElementArray => &self.vertex.array().elements,
@@ -92,6 +93,7 @@ impl Context {
         }
     }
 
+    #[inline]
     pub fn set_bound_buffer(&mut self, target: BufferTarget, buffer: Option<Ref<Buffer>>) {
         match target {
             BufferTarget::ElementArray => self.vertex.array_mut().elements = buffer,
@@ -112,6 +114,7 @@ impl Context {
         }
     }
 
+    #[inline]
     pub fn bind_buffer(&mut self, target: BufferTarget, name: Name) -> GlResult {
         self.features.check(target)?;
         let buffer = self.buffer_to_bind(name)?;

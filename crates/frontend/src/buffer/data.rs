@@ -61,6 +61,7 @@ impl StorageFlags {
 const IMMUTABLE: GlError = invalid_operation("the buffer's storage is immutable");
 
 impl Context {
+    #[inline(always)]
     pub fn buffer_data(&mut self, which: Which, size: u64, data: Option<&[u8]>, usage: Usage) -> GlResult {
         self.features.check(usage)?;
         let buffer = self.buffer(which)?;
@@ -111,8 +112,9 @@ impl Context {
             self.fill_new_buffer(handle, data)?;
         }
         let reference = self.buffer_ref(which)?.clone();
-        self.shared.end_mapping(&reference)?;
+        self.shared.end_mapping(reference.id())?;
         self.shared.dirty |= Dirty::VERTEX_ARRAY | Dirty::BUFFERS | Dirty::TEXTURES | Dirty::FEEDBACK;
+        self.shared.storage_changes += 1;
         let buffer = &mut self.shared.buffers[&reference];
         (buffer.storage, buffer.size, buffer.usage) = (storage, size, usage);
         (buffer.flags, buffer.immutable) = (immutable.unwrap_or(StorageFlags::MUTABLE), immutable.is_some());
@@ -121,7 +123,7 @@ impl Context {
     }
 
     /// `data` is read only once the range is known to be valid. A null pointer writes nothing.
-    #[inline]
+    #[inline(always)]
     pub fn buffer_sub_data(&mut self, which: Which, range: ByteRange, data: ClientPointer) -> GlResult {
         let buffer = self.buffer(which)?;
         buffer.contains(range)?;

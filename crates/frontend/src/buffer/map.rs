@@ -3,7 +3,7 @@
 use std::ffi::c_void;
 
 use super::{Buffer, ByteRange, StorageFlags, Which};
-use crate::object::Ref;
+use crate::object::Id;
 use crate::*;
 
 bitflags::bitflags! {
@@ -45,7 +45,7 @@ impl Access {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Mapping {
     pub range: ByteRange,
     pub access: Access,
@@ -75,7 +75,7 @@ impl Buffer {
 impl Shared {
     /// Unmaps the buffer if it is mapped.
     #[inline]
-    pub(super) fn end_mapping(&mut self, buffer: &Ref<Buffer>) -> GlResult {
+    pub(super) fn end_mapping(&mut self, buffer: Id<Buffer>) -> GlResult {
         let buffer = &mut self.buffers[buffer];
         let Some((mapping, handle)) = buffer.mapping.take().zip(buffer.handle()) else { return Ok(()) };
         self.mapped_buffers -= u32::from(!mapping.access.contains(Access::PERSISTENT));
@@ -89,14 +89,14 @@ impl Context {
         self.map_buffer_range(which, ByteRange::new(0, self.buffer(which)?.size), access)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn map_buffer_range(&mut self, which: Which, range: ByteRange, access: Access) -> GlResult<*mut c_void> {
-        let reference = self.buffer_ref(which)?.clone();
+        let id = self.buffer_ref(which)?.id();
         let known = !access.intersects(Access::PERSISTENT | Access::COHERENT)
             || offers!(self.features, ARB_buffer_storage | EXT_buffer_storage);
         ensure(known, invalid_value("this context has no persistent maps"))?;
         let Shared { buffers, backend, mapped_buffers, .. } = &mut *self.shared;
-        let buffer = &mut buffers[&reference];
+        let buffer = &mut buffers[id];
         buffer.ensure_mappable(range, access)?;
         let slice = buffer.slice(range).ok_or(invalid_operation("the buffer has no storage"))?;
         let pointer = backend.map_buffer(slice, access)?.as_ptr();
@@ -117,11 +117,12 @@ impl Context {
         buffer.slice(range).map_or(Ok(()), |slice| self.shared.backend.flush_buffer(slice))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn unmap_buffer(&mut self, which: Which) -> GlResult<bool> {
-        let reference = self.buffer_ref(which)?.clone();
-        ensure(self.shared.buffers[&reference].mapping.is_some(), NOT_MAPPED)?;
-        self.shared.end_mapping(&reference)?;
+        let id = self.buffer_ref(which)?.id();
+        let shared = &mut *self.shared;
+        ensure(shared.buffers[id].mapping.is_some(), NOT_MAPPED)?;
+        shared.end_mapping(id)?;
         Ok(true)
     }
 }

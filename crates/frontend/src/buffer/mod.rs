@@ -96,7 +96,7 @@ impl Context {
     pub fn delete_buffers(&mut self, names: &[Name]) -> GlResult {
         for &name in names {
             let Some(buffer) = self.shared.buffers.names.remove(name) else { continue };
-            self.shared.end_mapping(&buffer)?;
+            self.shared.end_mapping(buffer.id())?;
             self.unbind_buffer(&buffer);
         }
         Ok(())

@@ -1,7 +1,7 @@
 //! Queries of buffers and of their bindings.
 
 use super::BufferTarget::{self, *};
-use super::Which;
+use super::{Buffer, Which};
 use crate::get::*;
 use crate::object::name_of;
 use crate::*;
@@ -10,19 +10,23 @@ impl Context {
     #[inline(always)]
     pub fn get_buffer_parameter(&self, which: Which, name: u32) -> GlResult<Value> {
         let buffer = self.buffer(which)?;
-        let (range, access) = buffer.mapping.map(|map| (map.range, map.access)).unwrap_or_default();
-        let ranges = offers!(self.features, desktop | es(3, 0) | EXT_map_buffer_range);
+        if name == gl::BUFFER_SIZE { Ok(int(buffer.size)) } else { self.rarer_buffer_parameter(buffer, name) }
+    }
+
+    #[inline(never)]
+    fn rarer_buffer_parameter(&self, buffer: &Buffer, name: u32) -> GlResult<Value> {
+        let map = || buffer.mapping.unwrap_or_default();
+        let ranges = || offers!(self.features, desktop | es(3, 0) | EXT_map_buffer_range);
         let storage = || offers!(self.features, ARB_buffer_storage | EXT_buffer_storage);
         Ok(match name {
-            gl::BUFFER_SIZE => int(buffer.size),
             gl::BUFFER_USAGE => enumerant(buffer.usage),
             // OES_mapbuffer knows only write access.
             gl::BUFFER_ACCESS if self.features.is_es() && buffer.mapping.is_none() => enumerant(gl::WRITE_ONLY),
-            gl::BUFFER_ACCESS => enumerant(access.policy()),
+            gl::BUFFER_ACCESS => enumerant(map().access.policy()),
             gl::BUFFER_MAPPED => boolean(buffer.mapping.is_some()),
-            gl::BUFFER_ACCESS_FLAGS if ranges => int(access.bits()),
-            gl::BUFFER_MAP_OFFSET if ranges => int(range.offset),
-            gl::BUFFER_MAP_LENGTH if ranges => int(range.size),
+            gl::BUFFER_ACCESS_FLAGS if ranges() => int(map().access.bits()),
+            gl::BUFFER_MAP_OFFSET if ranges() => int(map().range.offset),
+            gl::BUFFER_MAP_LENGTH if ranges() => int(map().range.size),
             gl::BUFFER_IMMUTABLE_STORAGE if storage() => boolean(buffer.immutable),
             gl::BUFFER_STORAGE_FLAGS if storage() => int(buffer.flags.bits()),
             _ => return Err(UNKNOWN_PARAMETER),

@@ -3,6 +3,7 @@
 use galena_glsl::{Stage, Variant};
 
 use super::pipeline::ProgramSet;
+use super::resources::Fixups;
 use crate::backend::{Dispatch, ShaderResources};
 use crate::buffer::{BufferTarget, ByteRange};
 use crate::*;
@@ -44,19 +45,19 @@ impl Context {
         let Some(groups) = groups.filter(|_| self.condition_passes()) else { return Ok(()) };
 
         let mut set = ProgramSet::default();
-        set.add(Stage::Compute, &program);
-        let mut selection = self.select_pipeline(set)?;
-        let mut resources = ShaderResources::default();
-        let samplers = self.resolve_descriptors(&selection, Dirty::all(), &mut resources.descriptors)?.into_vec();
+        set.add(Stage::Compute, program.id());
+        let mut compiled = self.select_pipeline(&set)?;
+        let (mut resources, mut fixups) = (ShaderResources::default(), Fixups::new());
+        self.resolve_descriptors(&compiled, Dirty::all(), &mut resources.descriptors, &mut fixups)?;
         let local_size = variable_size.unwrap_or([1; 3]).map(|size| size as u16);
-        let handles = self.handle_capacity(selection.compiled.code.uses);
-        let variant = Variant { samplers, local_size, handles, ..Variant::default() };
-        if variant != selection.compiled.variant {
-            selection.compiled = self.compiled_variant(&selection.set, &variant)?;
-            self.resolve_descriptors(&selection, Dirty::all(), &mut resources.descriptors)?;
+        let handles = self.handle_capacity(compiled.code.uses);
+        let variant = Variant { samplers: fixups.to_vec(), local_size, handles, ..Variant::default() };
+        if variant != compiled.variant {
+            compiled = self.compiled_variant(&set, &variant)?;
+            self.resolve_descriptors(&compiled, Dirty::all(), &mut resources.descriptors, &mut fixups)?;
         }
-        self.resolve_uniforms(&selection, Dirty::all(), &mut resources.uniforms);
-        resources.executable = Some(selection.compiled.executable.handle());
+        self.resolve_uniforms(&compiled, Dirty::all(), &mut resources.uniforms);
+        resources.executable = Some(compiled.executable.handle());
         let queries: Vec<_> = self.queries.counting().collect();
         self.shared.backend.dispatch(&resources, &queries, groups)
     }

@@ -91,7 +91,7 @@ impl Context {
         }
         let (slice, bytes) = self.shared.backend.stream(size_of_val(&words[..]), alignment)?;
         bytes.copy_from_slice(bytemuck::cast_slice(&words));
-        let bindings = self.draw.selection.iter().flat_map(|selection| &selection.compiled.code.bindings);
+        let bindings = self.draw.compiled.iter().flat_map(|compiled| &compiled.code.bindings);
         let kinds = bindings.flat_map(|binding| std::iter::repeat_n(binding.kind, binding.count as usize));
         for (kind, descriptor) in kinds.zip(&mut self.draw.bindings.resources.descriptors) {
             match kind {

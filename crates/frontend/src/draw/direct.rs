@@ -27,7 +27,7 @@ pub(super) enum IndexData {
 }
 
 impl Context {
-    #[inline]
+    #[inline(always)]
     pub fn draw_arrays(&mut self, mode: Mode, first: u32, count: u32, instances: Instances) -> GlResult {
         self.draw_one_of_arrays(mode, Run { first, count, base_vertex: 0 }, instances, 0)
     }
@@ -64,7 +64,7 @@ impl Context {
         if self.draw.bindings.capture.is_some() && self.counts_captured_vertices() {
             self.reserve_captured_vertices(run.count, instances.count)?;
         }
-        match mode.topology() {
+        match self.draw.topology {
             Some(topology) if self.draw.repacked.is_empty() => {
                 self.submit_draw(&DrawCall { topology, indices: None, work: Work::Direct(run, instances) })
             }
@@ -72,7 +72,7 @@ impl Context {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn draw_elements(&mut self, mode: Mode, elements: Elements, instances: Instances) -> GlResult {
         self.draw_one_of_elements(mode, elements, instances, 0)
     }
@@ -93,7 +93,7 @@ impl Context {
         (0..).zip(draws).try_for_each(|(id, elements)| self.draw_one_of_elements(mode, elements?, Instances::ONE, id))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn draw_one_of_elements(
         &mut self,
         mode: Mode,
@@ -120,7 +120,7 @@ impl Context {
         self.draw_elements_slowly(mode, elements.kind, data, elements.base_vertex, instances)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn prepare_indexed_draw(&mut self, mode: Mode, kind: IndexType, id: u32) -> GlResult<bool> {
         self.features.check(kind)?;
         self.set_draw_parameters(DrawParameters { indexed: true, id });
@@ -171,7 +171,7 @@ impl Context {
         index.filter(|&index| index <= kind.max() && mode != Mode::Patches)
     }
 
-    /// How the device draws such indices, if it can as they are.
+    /// How the device draws such indices, if it can as they are. Call after `prepare_draw`.
     #[inline]
     pub(super) fn native_indices(
         &self,
@@ -179,7 +179,7 @@ impl Context {
         kind: IndexType,
         buffer: BufferHandle,
     ) -> Option<(Topology, Indices)> {
-        let (topology, restart) = (mode.topology()?, self.restart_index(mode, kind));
+        let (topology, restart) = (self.draw.topology?, self.restart_index(mode, kind));
         let can_restart = |index| {
             index == kind.max()
                 && (self.capabilities.has(DeviceFeatures::LIST_RESTART) || indices::list_size(topology, 1).is_none())
@@ -189,6 +189,7 @@ impl Context {
         native.then_some((topology, Indices { buffer, kind, restart: restart.is_some() }))
     }
 
+    #[inline(never)]
     fn draw_arrays_slowly(&mut self, mode: Mode, run: Run, instances: Instances) -> GlResult {
         let Some(topology) = mode.topology() else {
             return self.draw_rewritten(mode, run.first as i32, instances, |_, list| {
@@ -209,6 +210,7 @@ impl Context {
         drawn
     }
 
+    #[inline(never)]
     fn draw_elements_slowly(
         &mut self,
         mode: Mode,

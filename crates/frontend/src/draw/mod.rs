@@ -3,10 +3,10 @@
 //! A draw first resolves whatever state is dirty into [`Bindings`], which stay as they are from one draw to the next.
 //! Then it hands its vertices to the backend, as they are if the device can take them, or else rewritten.
 
-mod blend_source;
 mod compute;
 mod counted;
 mod direct;
+mod framebuffer_fetch;
 mod indices;
 mod indirect;
 mod mode;
@@ -19,6 +19,9 @@ mod uniforms;
 mod variant;
 mod vertices;
 
+use std::cell::RefCell;
+use std::sync::Arc;
+
 pub use direct::Elements;
 use galena_glsl::Variant;
 pub(crate) use indices::{RESTART, list_size, rewrite as rewrite_indices, widen as widen_indices};
@@ -28,26 +31,35 @@ pub use mode::Mode;
 use mode::Modes;
 pub(crate) use pipeline::PipelineCache;
 pub(crate) use supplied::{Cell, Column, Columns, Feed};
+pub(crate) use vertices::{InputList, InputLists, ResolvedArray};
 
 use crate::Dirty;
-use crate::backend::Bindings;
+use crate::backend::{Bindings, Topology};
 
 /// What the last draw resolved.
 #[derive(Default)]
 pub(crate) struct DrawCache {
     bindings: Bindings,
     /// `None` while there is nothing to draw with.
-    selection: Option<pipeline::Selection>,
+    compiled: Option<Arc<pipeline::Compiled>>,
+    /// What `bindings.vertex` was resolved for.
+    inputs: Option<vertices::InputList>,
     /// The variant that the state calls for.
-    variant: Variant,
+    variant: RefCell<Variant>,
     /// What has been resolved but has not reached the backend, because no draw has since.
     undelivered: Dirty,
 
     modes: Modes,
     /// The CPU must count the primitives of each draw.
     counted: bool,
-    /// What the mode of the last draw was made of.
+    /// The mode of the last draw, what that is made of, and how the device draws it.
+    mode: Option<Mode>,
     class: Class,
+    primitive_id_shift: u8,
+    topology: Option<Topology>,
+    /// That of `bindings.targets`.
+    color_count: usize,
+    unusual_attachments: Vec<(u8, galena_glsl::AttachmentShape)>,
     feed: Feed,
     supplied: supplied::Supplied,
     /// The vertex inputs that each draw must copy.

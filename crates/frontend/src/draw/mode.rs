@@ -65,6 +65,15 @@ impl Mode {
         }
     }
 
+    /// What turns the number of a triangle into that of the primitive which it is part of.
+    pub(super) fn primitive_id_shift(self) -> u8 {
+        match self {
+            Self::Quads | Self::QuadStrip => 1,
+            Self::Polygon => 31,
+            _ => 0,
+        }
+    }
+
     /// The geometry shader input that takes this mode.
     fn geometry_input(self) -> Option<Primitive> {
         match self {

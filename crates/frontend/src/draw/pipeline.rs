@@ -2,17 +2,21 @@
 
 use std::sync::{Arc, Weak};
 
-use galena_glsl::{Executable, Program, Stage, Target, Variant};
+use galena_glsl::{Executable, Program, Stage, Variant};
 use smallvec::SmallVec;
 
+use super::Feed;
 use super::mode::{Modes, PrimitiveFlow};
-use crate::backend::{DeviceFeatures, ExecutableHandle};
-use crate::object::{Owned, Ref};
+use super::uniforms::{BlockPlace, place_default_blocks};
+use super::vertices::InputList;
+use crate::backend::ExecutableHandle;
+use crate::object::{Id, Owned};
 use crate::program::LinkedProgram;
 use crate::*;
 
 /// What is known of a set of programs whatever the variant.
 pub(super) struct Outline {
+    pub set: ProgramSet,
     /// The default variant's. It tells which state can matter.
     pub code: Arc<Executable>,
     pub flow: PrimitiveFlow,
@@ -24,10 +28,13 @@ pub(super) struct Outline {
     pub blend_support: u32,
 }
 
+/// It does not keep its programs alive. Whatever takes one of them out of use sets `Dirty::PROGRAM`.
 pub(super) struct Compiled {
     pub outline: Arc<Outline>,
     pub variant: Variant,
     pub code: Arc<Executable>,
+    pub inputs: InputList,
+    pub blocks: Vec<BlockPlace>,
     pub executable: Owned<ExecutableHandle>,
 }
 
@@ -40,13 +47,17 @@ struct Entry {
 
 /// Kept in one of the programs of each set, so that it goes when that program does.
 #[derive(Default)]
-pub(crate) struct PipelineCache(Vec<Entry>);
+pub(crate) struct PipelineCache {
+    entries: Vec<Entry>,
+    /// What the program last drew with when it had every stage to itself.
+    alone: Option<Arc<Compiled>>,
+}
 
 /// The programs that make up one pipeline.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct ProgramSet {
     /// In order of first appearance, as the executable numbers them.
-    pub programs: SmallVec<[Ref<LinkedProgram>; 2]>,
+    pub programs: SmallVec<[Id<LinkedProgram>; 4]>,
     /// Each with the position of its program.
     stages: SmallVec<[(Stage, u8); 6]>,
 }
@@ -54,9 +65,9 @@ pub(super) struct ProgramSet {
 impl ProgramSet {
     /// Stages must be added in pipeline order.
     #[inline]
-    pub fn add(&mut self, stage: Stage, program: &Ref<LinkedProgram>) {
-        let position = self.programs.iter().position(|known| known == program).unwrap_or_else(|| {
-            self.programs.push(program.clone());
+    pub fn add(&mut self, stage: Stage, program: Id<LinkedProgram>) {
+        let position = self.programs.iter().position(|&known| known == program).unwrap_or_else(|| {
+            self.programs.push(program);
             self.programs.len() - 1
         });
         self.stages.push((stage, position as u8));
@@ -69,39 +80,26 @@ impl ProgramSet {
     fn code<'a>(&'a self, shared: &'a Shared) -> impl Iterator<Item = (Stage, &'a Arc<Program>)> {
         self.stages
             .iter()
-            .map(|&(stage, position)| (stage, &shared.programs.linked[&self.programs[usize::from(position)]].code))
+            .map(|&(stage, position)| (stage, &shared.programs.linked[self.programs[usize::from(position)]].code))
     }
 
     /// The program whose cache has this set, and the position of the set there if it has been added.
     #[inline]
-    fn find(&self, shared: &Shared) -> (&Ref<LinkedProgram>, Option<usize>) {
+    fn find(&self, shared: &Shared) -> (Id<LinkedProgram>, Option<usize>) {
         let linked = &shared.programs.linked;
-        let host =
-            self.programs.iter().max_by_key(|program| Arc::as_ptr(&linked[program].code)).expect("a set has a program");
+        let programs = self.programs.iter().copied();
+        let host = programs.max_by_key(|&program| Arc::as_ptr(&linked[program].code)).expect("a set has a program");
         let is_this = |entry: &Entry| {
             let theirs = entry.stages.iter().map(|(stage, code)| (*stage, code.as_ptr()));
             theirs.eq(self.code(shared).map(|(stage, code)| (stage, Arc::as_ptr(code))))
         };
-        (host, linked[host].pipelines.0.iter().position(is_this))
+        (host, linked[host].pipelines.entries.iter().position(is_this))
     }
-}
-
-pub(super) struct Selection {
-    pub set: ProgramSet,
-    pub compiled: Arc<Compiled>,
 }
 
 impl Context {
     fn emit(&mut self, set: &ProgramSet, variant: &Variant) -> GlResult<Arc<Executable>> {
-        let target = Target {
-            push_constant_bytes: self.capabilities.limits.push_constant_bytes.min(256),
-            varying_locations: self.capabilities.limits.varying_components / 4,
-            tessellation_and_geometry_point_size: self.capabilities.has(DeviceFeatures::GEOMETRY_POINT_SIZE),
-            preserves_nan: self.capabilities.has(DeviceFeatures::PRESERVE_NAN),
-            transform_feedback: self.capabilities.has_feedback(),
-            draw_parameters: self.capabilities.has(DeviceFeatures::DRAW_PARAMETERS),
-            ..Target::default()
-        };
+        let target = self.capabilities.shader_target();
         let stages: Vec<_> = set.code(&self.shared).map(|(stage, code)| (stage, &**code)).collect();
         let code = galena_glsl::emit(&stages, variant, &target).inspect_err(|message| log::warn!("{message}"));
         let fits = code
@@ -123,6 +121,7 @@ impl Context {
         Ok(Entry {
             stages: set.code(&self.shared).map(|(stage, code)| (stage, Arc::downgrade(code))).collect(),
             outline: Arc::new(Outline {
+                set: set.clone(),
                 code,
                 flow,
                 modes: flow.modes(None, false),
@@ -138,10 +137,10 @@ impl Context {
     fn entry(&mut self, set: &ProgramSet) -> GlResult<&mut Entry> {
         let (host, position) = set.find(&self.shared);
         if let Some(position) = position {
-            return Ok(&mut self.shared.programs.linked[host].pipelines.0[position]);
+            return Ok(&mut self.shared.programs.linked[host].pipelines.entries[position]);
         }
         let entry = self.new_entry(set)?;
-        let entries = &mut self.shared.programs.linked[host].pipelines.0;
+        let entries = &mut self.shared.programs.linked[host].pipelines.entries;
         entries.retain(|entry| entry.stages.iter().all(|(_, code)| code.strong_count() > 0));
         Ok(entries.push_mut(entry))
     }
@@ -154,32 +153,73 @@ impl Context {
                 let outline = entry.outline.clone();
                 let code = if *variant == Variant::default() { outline.code.clone() } else { self.emit(set, variant)? };
                 let handle = self.shared.backend.create_executable(code.clone())?;
-                Arc::new(Compiled { outline, variant: variant.clone(), code, executable: self.shared.own(handle) })
+                let inputs = self.shared.input_lists.number([&outline.code.vertex_inputs, &code.vertex_inputs]);
+                let blocks = place_default_blocks(&self.shared, set, &code.uniforms);
+                Arc::new(Compiled {
+                    outline,
+                    variant: variant.clone(),
+                    code,
+                    inputs,
+                    blocks,
+                    executable: self.shared.own(handle),
+                })
             }
         };
+        if let [program] = set.programs[..] {
+            let linked = &mut self.shared.programs.linked[program];
+            if set.has(Stage::Vertex) && set.stages.len() == linked.reflection().stages.stages().count() {
+                linked.pipelines.alone = Some(compiled.clone());
+            }
+        }
         Ok(self.entry(set)?.variants.push_mut(compiled).clone())
     }
 
     /// Starts with the variant that the set last used, which is most likely to be the one that it needs.
-    #[inline]
-    pub(super) fn select_pipeline(&mut self, set: ProgramSet) -> GlResult<Selection> {
-        let entry = self.entry(&set)?;
-        let compiled = match entry.variants.last() {
-            Some(last) => last.clone(),
-            None => {
-                let outline = entry.outline.clone();
-                let mut variant = Variant::default();
-                if !set.has(Stage::Compute) {
-                    self.fit_variant(&outline, &mut variant);
-                }
-                self.compiled_variant(&set, &variant)?
+    pub(super) fn select_pipeline(&mut self, set: &ProgramSet) -> GlResult<Arc<Compiled>> {
+        let entry = self.entry(set)?;
+        if let Some(last) = entry.variants.last() {
+            return Ok(last.clone());
+        }
+        let (outline, mut variant) = (entry.outline.clone(), Variant::default());
+        if !set.has(Stage::Compute) {
+            self.fit_variant(&outline, &mut variant);
+        }
+        self.compiled_variant(set, &variant)
+    }
+
+    /// `None` if the programs in use cannot draw, which GL makes undefined rather than an error.
+    #[inline(always)]
+    pub(super) fn select_graphics(&mut self) -> GlResult<Option<Arc<Compiled>>> {
+        if !self.legacy.stages.in_use()
+            && let Some(compiled) = self.program_in_use().and_then(|linked| linked.pipelines.alone.as_ref())
+        {
+            return Ok(Some(compiled.clone()));
+        }
+        self.combine_stages()
+    }
+
+    #[inline(never)]
+    fn combine_stages(&mut self) -> GlResult<Option<Arc<Compiled>>> {
+        let mut set = ProgramSet::default();
+        for stage in [Stage::Vertex, Stage::TessControl, Stage::TessEvaluation, Stage::Geometry, Stage::Fragment] {
+            let stand_in = match stage {
+                Stage::Vertex => self.legacy.stages.vertex.as_ref(),
+                Stage::Fragment => self.legacy.stages.fragment.as_ref(),
+                _ => None,
+            };
+            if let Some(program) = stand_in.or_else(|| {
+                self.stage_program(stage).filter(|_| self.draw.feed != Feed::Window || stage == Stage::Fragment)
+            }) {
+                set.add(stage, program.id());
             }
-        };
-        Ok(Selection { set, compiled })
+        }
+        let complete = !set.has(Stage::TessControl) || set.has(Stage::TessEvaluation);
+        ensure(complete, invalid_operation("there is a tessellation control stage and no evaluation stage"))?;
+        set.has(Stage::Vertex).then(|| self.select_pipeline(&set)).transpose()
     }
 
     /// Called after a link, so that the first draw finds the likeliest variant compiled.
-    pub(crate) fn precompile(&mut self, program: &Ref<LinkedProgram>) {
+    pub(crate) fn precompile(&mut self, program: Id<LinkedProgram>) {
         let reflection = &self.shared.programs.linked[program].code.reflection;
         let (stages, fixed_size) = (reflection.stages, reflection.local_size.is_some());
         let whole = stages.has(Stage::Vertex)
@@ -189,7 +229,7 @@ impl Context {
             let mut set = ProgramSet::default();
             stages.stages().for_each(|stage| set.add(stage, program));
             // A failure is reported by the draw that needs the result.
-            drop(self.select_pipeline(set));
+            drop(self.select_pipeline(&set));
         }
     }
 }

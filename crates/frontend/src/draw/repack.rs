@@ -112,9 +112,10 @@ impl Context {
             matches!((layout, source), (&crate::backend::VertexLayout { divisor: 0, .. }, &VertexSource::Buffer(_)))
         };
         let mixed = draw.bindings.vertex.layouts.iter().zip(&draw.bindings.vertex.sources).any(in_place);
-        let visible = draw.selection.as_ref().is_some_and(|it| {
-            it.compiled.outline.reads_vertex_id || it.compiled.code.uses.contains(galena_glsl::Uses::BASE_VERTEX)
-        });
+        let visible = draw
+            .compiled
+            .as_ref()
+            .is_some_and(|it| it.outline.reads_vertex_id || it.code.uses.contains(galena_glsl::Uses::BASE_VERTEX));
         let shift = if mixed || visible { 0 } else { vertices.start };
         for index in 0..self.draw.repacked.len() {
             let array = self.draw.repacked[index];

@@ -1,27 +1,30 @@
 //! Brings the bindings up to date with the dirty state, and makes the checks that depend on that state.
 
-use galena_glsl::Stage;
+use std::sync::Arc;
 
-use super::pipeline::{ProgramSet, Selection};
-use super::{Feed, Mode};
+use galena_glsl::Uses;
+
+use super::pipeline::Compiled;
+use super::uniforms::copy_default_blocks;
+use super::{DrawCache, Feed, Mode};
 use crate::backend::{DrawCall, DrawState};
 use crate::vertex::NO_ARRAY_BOUND;
 use crate::*;
 
-/// What must be resolved again for another executable.
-const PER_EXECUTABLE: Dirty = Dirty::PROGRAM
-    .union(Dirty::UNIFORMS)
-    .union(Dirty::STATE_UNIFORMS)
-    .union(Dirty::BUFFERS)
-    .union(Dirty::TEXTURES)
-    .union(Dirty::VERTEX_ARRAY);
+/// What must be resolved again for another executable. Vertices must too, if its inputs differ.
+const PER_EXECUTABLE: Dirty =
+    Dirty::PROGRAM.union(Dirty::UNIFORMS).union(Dirty::STATE_UNIFORMS).union(Dirty::BUFFERS).union(Dirty::TEXTURES);
 
 const AFFECTS_VARIANT: Dirty = Dirty::VARIANT.union(Dirty::FRAMEBUFFER).union(Dirty::RASTER);
+
+/// State whose change needs no other state looked at.
+const VALUES: Dirty =
+    Dirty::UNIFORMS.union(Dirty::VIEWPORT).union(Dirty::DEPTH_STENCIL).union(Dirty::MULTISAMPLE).union(Dirty::BLEND);
 
 impl Context {
     /// Takes over the changes to shared objects, and the backend if another context drew last.
     #[inline(always)]
-    pub(super) fn gather_dirty(&mut self) {
+    fn gather_dirty(&mut self) {
         let shared = &mut *self.shared;
         if !shared.dirty.is_empty() {
             self.dirty |= std::mem::take(&mut shared.dirty);
@@ -39,17 +42,15 @@ impl Context {
 
     #[inline(always)]
     pub(super) fn prepare_fed_draw(&mut self, mode: Mode, feed: Feed) -> GlResult<bool> {
-        self.features.check(mode)?;
+        if self.draw.mode != Some(mode) {
+            self.change_mode(mode)?;
+        }
         if self.draw.feed != feed {
             self.change_feed(feed);
         }
         self.gather_dirty();
-        if self.draw.class != mode.class() {
-            self.draw.class = mode.class();
-            self.dirty |= Dirty::VARIANT;
-        }
         if !self.dirty.is_empty() {
-            self.resolve_dirty_state()?;
+            if VALUES.contains(self.dirty) { self.resolve_values()? } else { self.resolve_dirty_state()? }
         }
         if self.shared.mapped_buffers > 0 && feed == Feed::Arrays {
             self.ensure_nothing_mapped()?;
@@ -58,7 +59,19 @@ impl Context {
             self.draw.modes.contains(mode),
             invalid_operation("the mode does not suit the shader stages or the capture"),
         )?;
-        Ok(self.draw.selection.is_some() && self.condition_passes())
+        Ok(self.draw.compiled.is_some() && self.condition_passes())
+    }
+
+    #[inline(never)]
+    fn change_mode(&mut self, mode: Mode) -> GlResult {
+        (self.draw.mode, self.draw.topology) = (Some(self.features.check(mode)?), mode.topology());
+        let (draw, shift) = (&mut self.draw, mode.primitive_id_shift());
+        let numbered = draw.compiled.as_ref().is_none_or(|it| it.code.uses.contains(Uses::PRIMITIVE_ID));
+        if draw.class != mode.class() || numbered && draw.primitive_id_shift != shift {
+            self.dirty |= Dirty::VARIANT;
+        }
+        (draw.class, draw.primitive_id_shift) = (mode.class(), shift);
+        Ok(())
     }
 
     #[inline(always)]
@@ -70,88 +83,98 @@ impl Context {
         self.shared.backend.draw(DrawState { render: &self.render, bindings: &self.draw.bindings, dirty }, call)
     }
 
-    /// What most draws that change anything change: only the values of uniforms.
-    fn resolve_new_uniforms(&mut self) {
-        let mut blob = std::mem::take(&mut self.draw.bindings.resources.uniforms);
-        self.draw
-            .selection
-            .iter()
-            .for_each(|selection| _ = self.resolve_uniforms(selection, Dirty::UNIFORMS, &mut blob));
-        self.draw.bindings.resources.uniforms = blob;
+    /// On failure the dirty bits stay set, so the next draw fails in the same way.
+    #[inline(never)]
+    fn resolve_dirty_state(&mut self) -> GlResult {
+        // Resolving the framebuffer may ask to be done again at the next draw.
+        let mut dirty = std::mem::take(&mut self.dirty);
+        if let Err(error) = self.resolve_into(&mut dirty) {
+            self.dirty |= dirty | Dirty::PROGRAM | Dirty::VERTEX_ARRAY;
+            return Err(error);
+        }
+        self.draw.undelivered |= dirty;
+        Ok(())
     }
 
-    /// On failure the dirty bits stay set, so the next draw fails in the same way.
-    fn resolve_dirty_state(&mut self) -> GlResult {
-        let mut dirty = self.dirty;
-        // These need no other state looked at.
-        if (Dirty::VIEWPORT | Dirty::DEPTH_STENCIL | Dirty::MULTISAMPLE | Dirty::BLEND | Dirty::UNIFORMS)
-            .contains(dirty)
-        {
-            if dirty.contains(Dirty::BLEND) {
-                self.ensure_blendable()?;
-            }
-            if dirty.contains(Dirty::UNIFORMS) {
-                self.resolve_new_uniforms();
-            }
-            self.draw.undelivered |= std::mem::take(&mut self.dirty);
-            return Ok(());
+    #[inline(never)]
+    fn resolve_values(&mut self) -> GlResult {
+        if self.dirty.contains(Dirty::BLEND) {
+            self.ensure_blendable()?;
         }
+        let DrawCache { compiled, bindings, .. } = &mut self.draw;
+        if self.dirty.contains(Dirty::UNIFORMS)
+            && let Some(compiled) = compiled
+        {
+            copy_default_blocks(&self.shared, compiled, &mut bindings.resources.uniforms);
+        }
+        self.draw.undelivered |= std::mem::take(&mut self.dirty);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn resolve_into(&mut self, dirty: &mut Dirty) -> GlResult {
         if dirty.contains(Dirty::VERTEX_ARRAY) {
             ensure(self.vertex.bound != 0 || !self.features.is_core(), NO_ARRAY_BOUND)?;
         }
         if dirty.intersects(Dirty::PROGRAM | Dirty::TEXTURES) {
             self.validate_bound_pipeline()?;
         }
-        // Resolving the framebuffer may ask to be done again at the next draw.
-        self.dirty = Dirty::empty();
-        let outcome = self.resolve_into(&mut dirty);
-        self.draw.undelivered |= dirty;
-        outcome.inspect_err(|_| self.dirty |= dirty)
-    }
-
-    #[inline]
-    fn resolve_into(&mut self, dirty: &mut Dirty) -> GlResult {
         if dirty.contains(Dirty::FRAMEBUFFER) {
-            self.draw.bindings.targets = self.draw_targets()?;
-            *dirty |= Dirty::STATE_UNIFORMS | Dirty::RASTER;
-            if self.draw.variant.advanced_blend.is_some() {
-                *dirty |= Dirty::TEXTURES;
-            }
+            *dirty |= self.resolve_targets()?;
         }
         if self.legacy.offered && self.legacy_stages_are_stale(*dirty) && self.resolve_legacy_stages()? {
             *dirty |= Dirty::PROGRAM;
         }
         if dirty.contains(Dirty::PROGRAM) {
-            self.draw.selection = self.graphics_programs()?.map(|set| self.select_pipeline(set)).transpose()?;
+            self.draw.compiled = self.select_graphics()?;
             *dirty |= PER_EXECUTABLE | Dirty::VARIANT;
         }
         if dirty.intersects(Dirty::PROGRAM | Dirty::FEEDBACK) {
-            self.resolve_capture();
+            self.resolve_modes(*dirty);
         }
         if dirty.intersects(Dirty::PROGRAM | Dirty::BLEND | Dirty::FRAMEBUFFER) {
             self.ensure_blendable()?;
         }
-        if dirty.contains(Dirty::QUERIES) {
-            self.draw.bindings.queries.clear();
-            match self.legacy.stages.window {
-                None => self.draw.bindings.queries.extend(self.queries.counting()),
-                Some(window) => {
-                    self.draw.bindings.queries.extend(self.queries.counting_samples().filter(|_| !window.bare))
-                }
-            }
+        if dirty.intersects(Dirty::FEEDBACK | Dirty::QUERIES) {
+            *dirty |= self.resolve_counting();
         }
-        if dirty.intersects(Dirty::FEEDBACK | Dirty::QUERIES) && !self.capabilities.has_feedback() {
-            let wanted = self.draw.bindings.capture.is_some() || self.queries.counts_on_cpu();
-            self.draw.counted = wanted && self.draw.feed != Feed::Window;
-            *dirty |= Dirty::VARIANT;
-        }
-        let Some(mut selection) = self.draw.selection.take() else { return Ok(()) };
-        let outcome = self.resolve_shader_inputs(&mut selection, dirty);
-        self.draw.selection = Some(selection);
-        outcome
+        let Some(mut compiled) = self.draw.compiled.take() else {
+            self.draw.inputs = None;
+            return Ok(());
+        };
+        self.resolve_shader_inputs(&mut compiled, dirty)?;
+        self.draw.compiled = Some(compiled);
+        Ok(())
     }
 
-    #[inline]
+    /// Returns what else that makes dirty.
+    #[inline(never)]
+    fn resolve_targets(&mut self) -> GlResult<Dirty> {
+        self.draw.bindings.targets = self.draw_targets()?;
+        self.draw.color_count = self.draw.bindings.targets.color_count();
+        self.draw.unusual_attachments = self.unusual_attachments()?;
+        let reads_targets = self.draw.compiled.as_ref().is_some_and(|it| it.code.uses.contains(Uses::FRAMEBUFFER));
+        Ok(Dirty::STATE_UNIFORMS | Dirty::RASTER | if reads_targets { Dirty::TEXTURES } else { Dirty::empty() })
+    }
+
+    /// Finds the queries that count the draw, and whether the CPU must do it. Returns what else that makes dirty.
+    #[inline(never)]
+    fn resolve_counting(&mut self) -> Dirty {
+        let queries = &mut self.draw.bindings.queries;
+        queries.clear();
+        match self.legacy.stages.window {
+            None => queries.extend(self.queries.counting()),
+            Some(window) => queries.extend(self.queries.counting_samples().filter(|_| !window.bare)),
+        }
+        if self.capabilities.has_feedback() {
+            return Dirty::empty();
+        }
+        let wanted = self.draw.bindings.capture.is_some() || self.queries.counts_on_cpu();
+        self.draw.counted = wanted && self.draw.feed != Feed::Window;
+        Dirty::VARIANT
+    }
+
+    #[inline(always)]
     fn legacy_stages_are_stale(&self, dirty: Dirty) -> bool {
         // In ES 1 an array can give the size of points.
         let arrays = if self.features.is_es() { Dirty::VERTEX_ARRAY } else { Dirty::empty() };
@@ -159,29 +182,20 @@ impl Context {
         dirty.contains(Dirty::PROGRAM) || self.legacy.stages.in_use() && dirty.intersects(keyed)
     }
 
-    /// `None` if the programs in use cannot draw, which GL makes undefined rather than an error.
-    fn graphics_programs(&mut self) -> GlResult<Option<ProgramSet>> {
-        let mut set = ProgramSet::default();
-        for stage in [Stage::Vertex, Stage::TessControl, Stage::TessEvaluation, Stage::Geometry, Stage::Fragment] {
-            let stand_in = match stage {
-                Stage::Vertex => self.legacy.stages.vertex.as_ref(),
-                Stage::Fragment => self.legacy.stages.fragment.as_ref(),
-                _ => None,
-            };
-            if let Some(program) = stand_in.or_else(|| {
-                self.stage_program(stage).filter(|_| self.draw.feed != Feed::Window || stage == Stage::Fragment)
-            }) {
-                set.add(stage, program);
+    #[inline(always)]
+    fn resolve_modes(&mut self, dirty: Dirty) {
+        match &self.draw.compiled {
+            Some(compiled) if !dirty.contains(Dirty::FEEDBACK) && self.draw.bindings.capture.is_none() => {
+                self.draw.modes = compiled.outline.modes;
             }
+            _ => self.resolve_capture(),
         }
-        let complete = !set.has(Stage::TessControl) || set.has(Stage::TessEvaluation);
-        ensure(complete, invalid_operation("there is a tessellation control stage and no evaluation stage"))?;
-        Ok(set.has(Stage::Vertex).then_some(set))
     }
 
+    #[inline(never)]
     fn resolve_capture(&mut self) {
         let capture = self.current_capture().filter(|_| self.draw.feed != Feed::Window);
-        let outline = self.draw.selection.as_ref().map(|selection| &selection.compiled.outline);
+        let outline = self.draw.compiled.as_ref().map(|compiled| &compiled.outline);
         self.draw.modes = match (outline, capture) {
             (Some(outline), None) => outline.modes,
             _ => outline
@@ -198,46 +212,64 @@ impl Context {
         self.features.is_es() && !self.features.has(Ext::OES_geometry_shader)
     }
 
+    #[inline(always)]
     fn ensure_blendable(&self) -> GlResult {
-        let (first, count) = (&self.render.blend.targets[0], self.draw.bindings.targets.color_count());
+        let plain = self.draw.color_count <= 1 && self.render.blend.targets[0].advanced().is_none();
+        if plain { Ok(()) } else { self.ensure_special_blendable() }
+    }
+
+    #[inline(never)]
+    fn ensure_special_blendable(&self) -> GlResult {
+        let (first, count) = (&self.render.blend.targets[0], self.draw.color_count);
         let dual_source =
             count > 1 && self.render.blend.targets[..count].iter().any(|target| target.uses_second_source());
         ensure(!dual_source, invalid_operation("blending with a second source allows only one draw buffer"))?;
-        if let Some((equation, selection)) = first.advanced().zip(self.draw.selection.as_ref()) {
+        if let Some((equation, compiled)) = first.advanced().zip(self.draw.compiled.as_ref()) {
             ensure(count <= 1, invalid_operation("an advanced blend equation allows only one draw buffer"))?;
-            let supported = selection.compiled.outline.blend_support >> equation as u32 & 1 != 0;
+            let supported = compiled.outline.blend_support >> equation as u32 & 1 != 0;
             ensure(supported, invalid_operation("the fragment shader does not support the blend equation"))?;
         }
         Ok(())
     }
 
     /// Resolving textures and vertices can call for another variant, for which they are then resolved again.
-    #[inline]
-    fn resolve_shader_inputs(&mut self, selection: &mut Selection, dirty: &mut Dirty) -> GlResult {
+    #[inline(always)]
+    fn resolve_shader_inputs(&mut self, compiled: &mut Arc<Compiled>, dirty: &mut Dirty) -> GlResult {
         let mut variant_is_stale = dirty.intersects(AFFECTS_VARIANT);
         if variant_is_stale {
-            let mut variant = std::mem::take(&mut self.draw.variant);
-            self.fit_variant(&selection.compiled.outline, &mut variant);
-            self.draw.variant = variant;
+            self.fit_variant(&compiled.outline, &mut self.draw.variant.borrow_mut());
         }
         loop {
+            if dirty.contains(Dirty::PROGRAM) {
+                self.draw.bindings.resources.executable = Some(compiled.executable.handle());
+                if self.draw.inputs.replace(compiled.inputs) != Some(compiled.inputs) {
+                    *dirty |= Dirty::VERTEX_ARRAY;
+                }
+            }
             if dirty.intersects(Dirty::TEXTURES | Dirty::BUFFERS) {
-                variant_is_stale |= self.resolve_draw_descriptors(selection, *dirty)?;
+                variant_is_stale |= self.resolve_draw_descriptors(compiled, *dirty)?;
             }
             if dirty.intersects(Dirty::VERTEX_ARRAY | Dirty::CURRENT_ATTRIBUTES) {
-                variant_is_stale |= self.resolve_vertices(&selection.compiled, dirty);
+                variant_is_stale |= self.resolve_vertices(compiled, dirty);
             }
-            if !variant_is_stale || self.draw.variant == selection.compiled.variant {
+            if !variant_is_stale || *self.draw.variant.get_mut() == compiled.variant {
                 break;
             }
-            selection.compiled = self.compiled_variant(&selection.set, &self.draw.variant.clone())?;
+            *compiled = self.switch_variant(compiled)?;
             *dirty |= PER_EXECUTABLE;
         }
-        self.draw.bindings.resources.executable = Some(selection.compiled.executable.handle());
         if dirty.intersects(Dirty::UNIFORMS | Dirty::STATE_UNIFORMS | Dirty::BUFFERS) {
-            self.resolve_draw_uniforms(selection, dirty);
+            self.resolve_draw_uniforms(compiled, dirty);
         }
         Ok(())
+    }
+
+    #[inline(never)]
+    fn switch_variant(&mut self, old: &Compiled) -> GlResult<Arc<Compiled>> {
+        let variant = self.draw.variant.take();
+        let compiled = self.compiled_variant(&old.outline.set, &variant);
+        self.draw.variant.replace(variant);
+        compiled
     }
 
     #[cold]

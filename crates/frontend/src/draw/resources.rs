@@ -1,9 +1,9 @@
 //! Finds what each of an executable's descriptors refers to.
 
-use galena_glsl::{BindingKind, FIRST_HANDLE, SamplerFixup, ShadowChannel};
+use galena_glsl::{BindingKind, FIRST_HANDLE, SamplerFixup};
 use smallvec::SmallVec;
 
-use super::pipeline::Selection;
+use super::pipeline::{Compiled, ProgramSet};
 use crate::backend::{BufferSlice, Descriptor};
 use crate::buffer::{ByteRange, IndexedBinding};
 use crate::*;
@@ -33,83 +33,100 @@ impl Context {
         Descriptor::Buffer(BufferSlice { buffer, range: ByteRange::new(range.offset - early, range.size + early) })
     }
 
-    /// Resolves the descriptors of the kinds that are dirty, and returns the fix-ups that the samplers among them need.
-    #[inline]
+    /// Any but a plain sampler, if its kind is dirty.
+    #[inline(never)]
+    fn resolve_other(
+        &mut self,
+        set: &ProgramSet,
+        kind: &BindingKind,
+        element: u32,
+        dirty: Dirty,
+        descriptor: &mut Descriptor,
+    ) -> GlResult {
+        let (buffers, textures) = (dirty.contains(Dirty::BUFFERS), dirty.contains(Dirty::TEXTURES));
+        let linked = |program: u8| &self.shared.programs.linked[set.programs[usize::from(program)]];
+        *descriptor = match *kind {
+            BindingKind::UniformBlock { program, first_block } if buffers => self.buffer_descriptor(
+                &self.buffers.uniform,
+                linked(program).uniform_block_bindings[(first_block + element) as usize],
+            ),
+            BindingKind::StorageBlock { program, first_block, .. } if buffers => self.buffer_descriptor(
+                &self.buffers.storage,
+                linked(program).storage_block_bindings[(first_block + element) as usize],
+            ),
+            BindingKind::AtomicCounters { binding } if buffers => self.atomic_counter_descriptor(binding),
+            BindingKind::Image { first_slot: FIRST_HANDLE, ty, format, .. } if textures => {
+                self.resolve_image_handle(element, ty, format)?
+            }
+            BindingKind::Sampler { ty, .. } if textures => self.resolve_texture_handle(element, ty)?,
+            BindingKind::Image { program, first_slot, ty, format, .. } if textures => {
+                self.resolve_image(linked(program).image_units[(first_slot + element) as usize], ty, format)?
+            }
+            BindingKind::FramebufferColor { attachment, ty } if textures => {
+                self.attachment_as_texture(attachment, ty)?
+            }
+            _ => return Ok(()),
+        };
+        Ok(())
+    }
+
+    /// Resolves the descriptors of the kinds that are dirty, and adds the fix-ups that the samplers among them need.
+    #[inline(always)]
     pub(super) fn resolve_descriptors(
         &mut self,
-        selection: &Selection,
+        compiled: &Compiled,
         dirty: Dirty,
         descriptors: &mut Vec<Descriptor>,
-    ) -> GlResult<Fixups> {
-        let bindings = &selection.compiled.code.bindings;
+        fixups: &mut Fixups,
+    ) -> GlResult {
+        let (bindings, set) = (&compiled.code.bindings, &compiled.outline.set);
         if dirty.contains(Dirty::PROGRAM) {
             descriptors.clear();
             descriptors.resize(bindings.iter().map(|binding| binding.count as usize).sum(), Descriptor::Null);
         }
-        let (buffers, textures) = (dirty.contains(Dirty::BUFFERS), dirty.contains(Dirty::TEXTURES));
-        let (mut fixups, mut slots) = (Fixups::new(), descriptors.iter_mut());
+        let mut slots = descriptors.iter_mut();
         for binding in bindings {
             for (element, descriptor) in (0..binding.count).zip(&mut slots) {
-                let linked = |program: u8| &self.shared.programs.linked[&selection.set.programs[usize::from(program)]];
-                *descriptor = match binding.kind {
-                    BindingKind::UniformBlock { program, first_block } if buffers => self.buffer_descriptor(
-                        &self.buffers.uniform,
-                        linked(program).uniform_block_bindings[(first_block + element) as usize],
-                    ),
-                    BindingKind::StorageBlock { program, first_block, .. } if buffers => self.buffer_descriptor(
-                        &self.buffers.storage,
-                        linked(program).storage_block_bindings[(first_block + element) as usize],
-                    ),
-                    BindingKind::AtomicCounters { binding } if buffers => self.atomic_counter_descriptor(binding),
-                    BindingKind::Image { first_slot: FIRST_HANDLE, ty, format, .. } if textures => {
-                        self.resolve_image_handle(element, ty, format)?
-                    }
-                    BindingKind::Sampler { first_slot: FIRST_HANDLE, ty, .. } if textures => {
-                        self.resolve_texture_handle(element, ty)?
-                    }
-                    BindingKind::Image { program, first_slot, ty, format, .. } if textures => {
-                        self.resolve_image(linked(program).image_units[(first_slot + element) as usize], ty, format)?
-                    }
-                    BindingKind::Sampler { program, first_slot, ty } if textures => {
-                        let slot = first_slot + element;
-                        let sampler = self.resolve_sampler(linked(program).sampler_units[slot as usize], ty)?;
-                        let fixup = SamplerFixup {
-                            program,
-                            slot: slot as u16,
-                            saturate: sampler.saturate,
-                            shadow_swizzle: sampler.shadow_swizzle,
-                            fetch_swizzle: sampler.fetch_swizzle,
-                        };
-                        if (fixup.saturate != 0
-                            || fixup.fetch_swizzle.is_some()
-                            || fixup.shadow_swizzle != ShadowChannel::LUMINANCE)
-                            && !fixups.contains(&fixup)
-                        {
-                            fixups.push(fixup);
+                match binding.kind {
+                    BindingKind::Sampler { program, first_slot, ty } if first_slot != FIRST_HANDLE => {
+                        if dirty.contains(Dirty::TEXTURES) {
+                            let slot = first_slot + element;
+                            let linked = &self.shared.programs.linked[set.programs[usize::from(program)]];
+                            let sampler = self.resolve_sampler(linked.sampler_units[slot as usize], ty)?;
+                            *descriptor = sampler.descriptor;
+                            if let Some(fixup) = sampler.fixup {
+                                add_fixup(fixups, SamplerFixup { program, slot: slot as u16, ..fixup });
+                            }
                         }
-                        sampler.descriptor
                     }
-                    BindingKind::FramebufferColor if textures => self.blend_source()?,
-                    _ => continue,
-                };
+                    _ => self.resolve_other(set, &binding.kind, element, dirty, descriptor)?,
+                }
             }
         }
-        // The order must not depend on the variant whose bindings were walked.
-        fixups.sort_unstable_by_key(|fixup| (fixup.program, fixup.slot));
-        Ok(fixups)
+        Ok(())
     }
 
     /// Returns whether the variant has changed.
-    #[inline]
-    pub(super) fn resolve_draw_descriptors(&mut self, selection: &Selection, dirty: Dirty) -> GlResult<bool> {
-        let mut descriptors = std::mem::take(&mut self.draw.bindings.resources.descriptors);
-        let fixups = self.resolve_descriptors(selection, dirty, &mut descriptors);
+    #[inline(always)]
+    pub(super) fn resolve_draw_descriptors(&mut self, compiled: &Compiled, dirty: Dirty) -> GlResult<bool> {
+        let (mut descriptors, mut fixups) =
+            (std::mem::take(&mut self.draw.bindings.resources.descriptors), Fixups::new());
+        // After a failure the list is lost, but the next draw then resolves everything.
+        self.resolve_descriptors(compiled, dirty, &mut descriptors, &mut fixups)?;
         self.draw.bindings.resources.descriptors = descriptors;
-        let fixups = fixups?;
-        let changed = dirty.contains(Dirty::TEXTURES) && self.draw.variant.samplers[..] != fixups[..];
+        let samplers = &mut self.draw.variant.get_mut().samplers;
+        let changed = dirty.contains(Dirty::TEXTURES) && samplers[..] != fixups[..];
         if changed {
-            self.draw.variant.samplers = fixups.into_vec();
+            fixups[..].clone_into(samplers);
         }
         Ok(changed)
+    }
+}
+
+/// Keeps them sorted: the order must not depend on the variant whose bindings were walked.
+#[inline(never)]
+fn add_fixup(fixups: &mut Fixups, new: SamplerFixup) {
+    if let Err(position) = fixups.binary_search_by_key(&(new.program, new.slot), |fixup| (fixup.program, fixup.slot)) {
+        fixups.insert(position, new);
     }
 }

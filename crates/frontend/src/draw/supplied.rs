@@ -4,7 +4,7 @@ use galena_glsl::{VertexInput, slot};
 use smallvec::SmallVec;
 
 use super::pipeline::Compiled;
-use super::{DrawCache, Mode};
+use super::{DrawCache, InputList, Mode};
 use crate::backend::*;
 use crate::buffer::ByteRange;
 use crate::*;
@@ -51,10 +51,15 @@ pub(super) struct Supplied {
 }
 
 impl DrawCache {
+    #[inline]
+    pub fn input_list(&self) -> Option<InputList> {
+        self.compiled.as_ref().map(|compiled| compiled.inputs)
+    }
+
     /// What the vertex stage of the prepared draw reads.
     #[inline]
     pub fn wanted_columns(&self) -> impl Iterator<Item = Column> {
-        let inputs = self.selection.as_ref().map_or(&[][..], |it| &it.compiled.outline.code.vertex_inputs);
+        let inputs = self.compiled.as_ref().map_or(&[][..], |it| &it.outline.code.vertex_inputs);
         inputs.iter().map(Column::feeding)
     }
 }
@@ -97,8 +102,12 @@ impl Context {
             self.change_feed(feed);
         }
         let whole = Some(BufferSlice { buffer, range: ByteRange::new(0, self.shared.backend.buffer_size(buffer)) });
-        if self.draw.supplied.rows != whole || self.draw.supplied.columns != *columns {
-            self.draw.supplied = Supplied { rows: whole, columns: columns.clone() };
+        let (supplied, same_columns) = (self.draw.supplied.rows, self.draw.supplied.columns == *columns);
+        if !same_columns {
+            self.draw.supplied.columns.clone_from(columns);
+        }
+        if supplied != whole || !same_columns {
+            self.draw.supplied.rows = whole;
             self.dirty |= Dirty::VERTEX_ARRAY;
         }
         if !self.prepare_supplied(mode, feed)? {
@@ -129,12 +138,13 @@ impl Context {
     }
 
     /// Returns whether the variant has changed.
+    #[inline(never)]
     pub(super) fn resolve_supplied_vertices(&mut self, compiled: &Compiled, dirty: &mut Dirty) -> bool {
-        let changed = !self.draw.variant.fetch.is_empty();
-        self.draw.variant.fetch.clear();
+        let changed = !self.draw.variant.get_mut().fetch.is_empty();
+        self.draw.variant.get_mut().fetch.clear();
         let mut vertex = std::mem::take(&mut self.draw.bindings.vertex);
         let Supplied { rows, columns } = &self.draw.supplied;
-        let inputs = compiled.code.vertex_inputs.iter().map(|input| {
+        let source_of = |input: &VertexInput| {
             let (layout, constant) = self.constant_input(*input);
             let position = columns.iter().position(|&column| column == Column::feeding(input));
             let Some((rows, position)) = rows.zip(position) else { return (layout, constant) };
@@ -142,13 +152,21 @@ impl Context {
             let slice = BufferSlice { range: ByteRange::new(offset, rows.range.size - offset), ..rows };
             let stride = (columns.len() * size_of::<Cell>()) as u32;
             (VertexLayout { stride, ..layout }, VertexSource::Buffer(slice))
-        });
-        let (layouts, sources): (SmallVec<[_; 8]>, SmallVec<[_; 8]>) = inputs.unzip();
-        if vertex.layouts[..] != layouts[..] {
-            layouts[..].clone_into(&mut vertex.layouts);
+        };
+        let inputs = &compiled.code.vertex_inputs;
+        let mut same_layouts = vertex.layouts.len() == inputs.len();
+        vertex.layouts.truncate(inputs.len());
+        vertex.sources.clear();
+        for (index, (layout, source)) in inputs.iter().map(source_of).enumerate() {
+            match vertex.layouts.get_mut(index) {
+                Some(old) => same_layouts &= std::mem::replace(old, layout) == layout,
+                None => vertex.layouts.push(layout),
+            }
+            vertex.sources.push(source);
+        }
+        if !same_layouts {
             *dirty |= Dirty::VERTEX_LAYOUT;
         }
-        sources[..].clone_into(&mut vertex.sources);
         self.draw.bindings.vertex = vertex;
         self.draw.repacked.clear();
         changed

@@ -45,15 +45,18 @@ impl Context {
             && self.render.viewports.clip_depth == ClipDepth::NegativeOneToOne;
         variant.clip_distances_disabled = code.clip_distances & !raster.clip_distances;
         variant.frag_color_targets =
-            if code.uses.contains(Uses::FRAG_COLOR) { targets.color_count().max(1) as u8 } else { 1 };
+            if code.uses.contains(Uses::FRAG_COLOR) { self.draw.color_count.max(1) as u8 } else { 1 };
         variant.alpha_to_one = multisampled
             && self.render.multisample.alpha_to_one
             && !self.capabilities.has(DeviceFeatures::ALPHA_TO_ONE);
         variant.advanced_blend = self.render.blend.targets[0].advanced().filter(|_| targets.colors[0].is_some());
-        variant.single_sampled = match variant.advanced_blend {
-            Some(_) => targets.samples <= 1,
-            None => code.uses.contains(Uses::SAMPLE_MASK) && !multisampled,
-        };
+        variant.single_sampled = code.uses.contains(Uses::SAMPLE_MASK) && !multisampled;
+        variant.attachments.clear();
+        if code.uses.contains(Uses::FRAMEBUFFER) || variant.advanced_blend.is_some() {
+            variant.attachments.extend(&self.draw.unusual_attachments);
+        }
+        variant.primitive_id_shift =
+            if code.uses.contains(Uses::PRIMITIVE_ID) { self.draw.primitive_id_shift } else { 0 };
         variant.capture_by_stores = self.draw.counted && self.draw.bindings.capture.is_some();
         variant.handles = self.handle_capacity(code.uses);
         variant.patch_vertices =

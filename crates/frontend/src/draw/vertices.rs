@@ -1,7 +1,7 @@
 //! Works out how each input of the vertex stage is fetched, and from where.
 
 use galena_glsl::{Fetch, Scalar, VertexInput, slot};
-
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::pipeline::Compiled;
@@ -10,7 +10,38 @@ use crate::backend::ComponentType::*;
 use crate::backend::{Capabilities, DeviceFeatures, Interpretation, VertexFormat, VertexLayout, VertexSource};
 use crate::buffer::ByteRange;
 use crate::vertex::VertexArray;
-use crate::{Context, Dirty};
+use crate::{Context, Dirty, backend};
+
+/// Stands for the vertex inputs of a pipeline. Two pipelines with the same one fetch alike.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct InputList(u32);
+
+#[derive(Default)]
+pub(crate) struct InputLists(FxHashMap<[Vec<VertexInput>; 2], InputList>);
+
+impl InputLists {
+    /// Takes the inputs as declared, and as one variant fetches them.
+    pub(super) fn number(&mut self, inputs: [&[VertexInput]; 2]) -> InputList {
+        let next = InputList(self.0.len() as u32);
+        *self.0.entry(inputs.map(<[_]>::to_vec)).or_insert(next)
+    }
+}
+
+/// What a vertex array last resolved to, so that binding it again costs only a copy.
+#[derive(Clone, Default)]
+pub(crate) struct ResolvedArray {
+    /// The inputs that it was resolved for, and `Shared::storage_changes` then.
+    key: Option<(InputList, u64)>,
+    is_kept: bool,
+    input: backend::VertexInput,
+}
+
+impl ResolvedArray {
+    #[inline]
+    pub fn forget(&mut self) {
+        self.key = None;
+    }
+}
 
 /// The array that feeds a slot, if any does. Generic attribute 0 and the legacy position are one input, and the
 /// generic array wins.
@@ -72,7 +103,7 @@ fn as_floats(format: VertexFormat) -> VertexFormat {
 impl Context {
     #[inline]
     pub(super) fn constant_input(&self, input: VertexInput) -> (VertexLayout, VertexSource) {
-        let format = if input.scalar == Scalar::Float { VertexFormat::VEC4 } else { integers(input.scalar, 4) };
+        let format = VertexFormat::four(input.scalar);
         let slot = if input.slot == slot::POSITION { 0 } else { input.slot };
         let words = self.vertex.current[usize::from(slot)].words(input.half.unwrap_or(0));
         (VertexLayout { format, stride: 0, divisor: 0 }, VertexSource::Constant(words))
@@ -119,7 +150,7 @@ impl Context {
     }
 
     /// Returns whether the variant has changed.
-    #[inline]
+    #[inline(always)]
     pub(super) fn resolve_vertices(&mut self, compiled: &Compiled, dirty: &mut Dirty) -> bool {
         let has_constants =
             || self.draw.bindings.vertex.sources.iter().any(|source| matches!(source, VertexSource::Constant(_)));
@@ -130,6 +161,34 @@ impl Context {
         if self.draw.feed != super::Feed::Arrays {
             return self.resolve_supplied_vertices(compiled, dirty);
         }
+        let (key, draw) = ((compiled.inputs, self.shared.storage_changes), &mut self.draw);
+        let known = &self.vertex.array().resolved;
+        if !(known.key == Some(key) && known.is_kept && draw.variant.get_mut().fetch.is_empty()) {
+            let changed = self.resolve_array(compiled, dirty);
+            self.remember_array(key);
+            return changed;
+        }
+        draw.repacked.clear();
+        if draw.bindings.vertex.take_from(&known.input) {
+            *dirty |= Dirty::VERTEX_LAYOUT;
+        }
+        false
+    }
+
+    /// An array that changes before each draw would gain nothing, so the result is kept only the second time.
+    #[inline(never)]
+    fn remember_array(&mut self, key: (InputList, u64)) {
+        let (known, input) = (self.vertex.resolved_mut(), &self.draw.bindings.vertex);
+        known.is_kept = known.key.replace(key) == Some(key)
+            && self.draw.variant.get_mut().fetch.is_empty()
+            && input.sources.iter().all(|source| matches!(source, VertexSource::Buffer(_)));
+        if known.is_kept {
+            known.input.take_from(input);
+        }
+    }
+
+    #[inline(never)]
+    fn resolve_array(&mut self, compiled: &Compiled, dirty: &mut Dirty) -> bool {
         let array = self.vertex.array();
         let mut fetch = SmallVec::<[_; 8]>::new();
         for input in compiled.outline.code.vertex_inputs.iter().filter(|input| input.scalar == Scalar::Float) {
@@ -138,10 +197,10 @@ impl Context {
                 fetch.extend((wanted != Fetch::Native).then_some((input.slot, wanted)));
             }
         }
-        let changed = self.draw.variant.fetch[..] != fetch[..];
+        let old = &mut self.draw.variant.get_mut().fetch;
+        let changed = old[..] != fetch[..];
         if changed {
-            self.draw.variant.fetch.clear();
-            self.draw.variant.fetch.extend(fetch);
+            fetch[..].clone_into(old);
         }
 
         let inputs = &compiled.code.vertex_inputs;

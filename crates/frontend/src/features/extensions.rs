@@ -299,6 +299,7 @@ table! {
     EXT_tessellation_point_size: es(3, 1) [TESSELLATION_SHADER, GEOMETRY_POINT_SIZE, TRANSFORM_FEEDBACK, PRIMITIVES_GENERATED];
     EXT_tessellation_shader: es(3, 1) [TESSELLATION_SHADER, TRANSFORM_FEEDBACK, PRIMITIVES_GENERATED];
     KHR_blend_equation_advanced: desktop | es(2, 0);
+    EXT_shader_framebuffer_fetch_non_coherent: desktop | es(2, 0) [SAMPLE_SHADING];
     OES_draw_buffers_indexed: es(3, 0) [INDEPENDENT_BLEND];
     OES_draw_elements_base_vertex: es(2, 0);
     OES_geometry_point_size: es(3, 1) [GEOMETRY_SHADER, GEOMETRY_POINT_SIZE, TRANSFORM_FEEDBACK, PRIMITIVES_GENERATED];
@@ -323,6 +324,8 @@ table! {
     EXT_disjoint_timer_query: es(2, 0) [TIMESTAMPS];
     EXT_multi_draw_indirect: es(3, 1) [MULTI_DRAW_INDIRECT];
     NV_texture_barrier: desktop;
+    NVX_gpu_memory_info: desktop;
+    ATI_meminfo: desktop;
     OES_viewport_array: es(3, 1) [MULTI_VIEWPORT, GEOMETRY_SHADER, TRANSFORM_FEEDBACK, PRIMITIVES_GENERATED];
 
     // In no version: textures and framebuffers

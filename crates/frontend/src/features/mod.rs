@@ -75,13 +75,13 @@ impl Features {
         self.offered[extension as usize]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn allow(&self, gate: &Gate) -> bool {
         self.version_number >= gate.since[self.profile as usize] || gate.extensions.iter().any(|&each| self.has(each))
     }
 
     /// Passes on an enum that this context has, and refuses any other.
-    #[inline]
+    #[inline(always)]
     pub fn check<T: Gated>(&self, value: T) -> GlResult<T> {
         if value.is_in(self) { Ok(value) } else { Err(invalid_enum("this context does not have the enum")) }
     }

@@ -60,6 +60,7 @@ impl Default for FeedbackState {
 }
 
 impl FeedbackState {
+    #[inline]
     pub fn current(&self) -> &Feedback {
         self.objects.get(self.bound).expect("the bound feedback object exists")
     }

@@ -73,6 +73,8 @@ impl DrawableConfig {
 pub trait Presenter: Send + Sync {
     /// Shows the front buffer, after drawing to it has been flushed.
     fn present(&self, image: &SharedImage);
+    /// Returns once the frames so far have been handed to the window system.
+    fn wait(&self);
     /// The window's size now. Asked when a frame begins, and when a viewport differs from the drawable's size.
     fn size(&self) -> Option<[u32; 2]>;
 }

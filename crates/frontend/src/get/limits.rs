@@ -208,4 +208,5 @@ state_table! {
         => |c| int(*at(&c.limits.glsl.compute_work_group_size, i)?);
     MAX_DUAL_SOURCE_DRAW_BUFFERS             ARB_blend_func_extended | EXT_blend_func_extended
         => |c| int(c.limits.glsl.dual_source_draw_buffers);
+    FRAGMENT_SHADER_DISCARDS_SAMPLES_EXT     EXT_shader_framebuffer_fetch_non_coherent => |_c| boolean(true);
 }

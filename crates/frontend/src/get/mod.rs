@@ -5,6 +5,7 @@
 #[macro_use]
 mod row;
 mod limits;
+mod memory;
 mod strings;
 mod value;
 
@@ -16,6 +17,7 @@ use crate::*;
 
 const TOPICS: &[&[Row]] = &[
     limits::ROWS,
+    memory::ROWS,
     strings::ROWS,
     buffer::state::ROWS,
     debug::state::ROWS,
@@ -38,12 +40,11 @@ const fn bucket(name: u32, indexed: bool) -> usize {
     ((name << 1 | indexed as u32).wrapping_mul(0x9E37_79B1) >> (32 - BUCKETS.ilog2())) as usize
 }
 
-/// The topic and the position of each row, by open addressing. A name may have several rows, with different gates.
-static INDEX: [Option<(u8, u8)>; BUCKETS] = {
-    let mut index = [None; BUCKETS];
+/// Each row, by open addressing. A name may have several rows, with different gates.
+static INDEX: [Option<&Row>; BUCKETS] = {
+    let mut index: [Option<&Row>; BUCKETS] = [None; BUCKETS];
     let mut topic = 0;
     while topic < TOPICS.len() {
-        assert!(TOPICS[topic].len() <= 256, "split this topic's rows");
         let mut position = 0;
         while position < TOPICS[topic].len() {
             let row = &TOPICS[topic][position];
@@ -51,7 +52,7 @@ static INDEX: [Option<(u8, u8)>; BUCKETS] = {
             while index[at].is_some() {
                 at = (at + 1) % BUCKETS;
             }
-            index[at] = Some((topic as u8, position as u8));
+            index[at] = Some(row);
             position += 1;
         }
         topic += 1;
@@ -63,8 +64,7 @@ impl Context {
     #[inline(always)]
     fn row(&self, name: u32, indexed: bool) -> GlResult<&'static Row> {
         let mut at = bucket(name, indexed);
-        while let Some((topic, position)) = INDEX[at] {
-            let row = &TOPICS[usize::from(topic)][usize::from(position)];
+        while let Some(row) = INDEX[at] {
             if row.name == name && row.indexed == indexed && self.features.allow(&row.gate) {
                 return Ok(row);
             }
@@ -83,7 +83,7 @@ impl Context {
         (self.row(name, index.is_some())?.read)(self, index.unwrap_or(0))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set_enabled(&mut self, name: u32, index: Option<u32>, on: bool) -> GlResult {
         self.row(name, index.is_some())?.switch.ok_or(NOT_A_SWITCH)?(self, index.unwrap_or(0), on)
     }

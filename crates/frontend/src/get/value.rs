@@ -25,51 +25,52 @@ pub struct Value {
 
 const INLINE: usize = 4;
 
-#[inline]
+#[inline(always)]
 pub fn int(value: impl TryInto<i64>) -> Value {
     ints([value.try_into().unwrap_or(i64::MAX)])
 }
 
-#[inline]
+#[inline(always)]
 pub fn ints<T: Into<i64>>(values: impl IntoIterator<Item = T>) -> Value {
     Value::new(Kind::Integer, values.into_iter().map(|value| value.into().cast_unsigned()))
 }
 
-#[inline]
+#[inline(always)]
 pub fn boolean(value: bool) -> Value {
     int(value)
 }
 
-#[inline]
+#[inline(always)]
 pub fn enumerant(value: impl Into<u32>) -> Value {
     bits(value.into())
 }
 
-#[inline]
+#[inline(always)]
 pub fn bits(value: u32) -> Value {
     Value::new(Kind::Bits, [value.into()].into_iter())
 }
 
-#[inline]
+#[inline(always)]
 pub fn float(value: impl Into<f64>) -> Value {
     floats([value])
 }
 
-#[inline]
+#[inline(always)]
 pub fn floats<T: Into<f64>>(values: impl IntoIterator<Item = T>) -> Value {
     Value::new(Kind::Float, values.into_iter().map(|value| value.into().to_bits()))
 }
 
-#[inline]
+#[inline(always)]
 pub fn normalized<T: Into<f64>>(values: impl IntoIterator<Item = T>) -> Value {
     Value::new(Kind::Normalized, values.into_iter().map(|value| value.into().to_bits()))
 }
 
 impl Value {
-    #[inline]
+    #[inline(always)]
     fn new(kind: Kind, mut words: impl Iterator<Item = u64>) -> Self {
         let mut value = Self { kind, count: 0, first: [0; INLINE], rest: None };
-        for (slot, word) in value.first.iter_mut().zip(&mut words) {
+        for slot in &mut value.first {
+            let Some(word) = words.next() else { return value };
             *slot = word;
             value.count += 1;
         }
@@ -79,20 +80,22 @@ impl Value {
         value
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn count(&self) -> usize {
         self.count as usize
     }
 
     /// The conversion that all getters share.
-    #[inline]
+    #[inline(always)]
     pub fn element<T: Gettable>(&self, index: usize) -> T {
         let word = *self.first.get(index).unwrap_or_else(|| &self.rest.as_deref().unwrap_or_default()[index - INLINE]);
+        if self.kind == Kind::Integer {
+            return T::from_integer(word.cast_signed());
+        }
         match self.kind {
-            Kind::Integer => T::from_integer(word.cast_signed()),
-            Kind::Bits => T::from_bits(word as u32),
             Kind::Float => T::from_float(f64::from_bits(word)),
             Kind::Normalized => T::from_normalized(f64::from_bits(word)),
+            _ => T::from_bits(word as u32),
         }
     }
 }
@@ -124,12 +127,12 @@ impl Gettable for u8 {
 macro_rules! gettable {
     (integers $($type:ty),*) => {$(
         impl Gettable for $type {
-            #[inline]
+            #[inline(always)]
             fn from_integer(value: i64) -> Self {
                 value.try_into().unwrap_or(if value < 0 { Self::MIN } else { Self::MAX })
             }
 
-            #[inline]
+            #[inline(always)]
             fn from_float(value: f64) -> Self {
                 // Unlike `round`, this is not a call into the C library.
                 (value + 0.5f64.copysign(value)) as Self

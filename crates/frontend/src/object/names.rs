@@ -30,10 +30,22 @@ impl<T> Default for Names<T> {
     }
 }
 
+#[cold]
+#[inline(never)]
+fn hashed<T>(sparse: &FxHashMap<Name, T>, name: Name) -> Option<&T> {
+    sparse.get(&name)
+}
+
+#[cold]
+#[inline(never)]
+fn hashed_mut<T>(sparse: &mut FxHashMap<Name, T>, name: Name) -> Option<&mut T> {
+    sparse.get_mut(&name)
+}
+
 impl<T> Names<T> {
-    #[inline]
+    #[inline(always)]
     fn slot(&self, name: Name) -> Option<&Slot<T>> {
-        if name < DENSE_NAMES { self.dense.get(name as usize) } else { self.sparse.get(&name) }
+        self.dense.get(name as usize).or_else(|| hashed(&self.sparse, name))
     }
 
     fn replace(&mut self, name: Name, slot: Slot<T>) -> Slot<T> {
@@ -72,7 +84,7 @@ impl<T> Names<T> {
         !matches!(self.slot(name), None | Some(Slot::Free))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, name: Name) -> Option<&T> {
         match self.slot(name)? {
             Slot::Live(object) => Some(object),
@@ -80,10 +92,9 @@ impl<T> Names<T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get_mut(&mut self, name: Name) -> Option<&mut T> {
-        let slot = if name < DENSE_NAMES { self.dense.get_mut(name as usize) } else { self.sparse.get_mut(&name) };
-        match slot? {
+        match self.dense.get_mut(name as usize).or_else(|| hashed_mut(&mut self.sparse, name))? {
             Slot::Live(object) => Some(object),
             _ => None,
         }

@@ -33,7 +33,37 @@ pub struct Ref<T> {
     object: PhantomData<fn() -> T>,
 }
 
+/// Indexes like a [`Ref`], and costs nothing to copy, but keeps nothing alive. Once its object is gone it must not be
+/// used, and may equal the id of a new one.
+pub struct Id<T>(u32, PhantomData<fn() -> T>);
+
+impl<T> Clone for Id<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Id<T> {}
+
+impl<T> PartialEq for Id<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+}
+
 impl<T> Ref<T> {
+    #[inline]
+    pub fn id(&self) -> Id<T> {
+        Id(self.position, PhantomData)
+    }
+    /// Returns whether this named another object before.
+    #[inline(always)]
+    pub fn assign(&mut self, new: Self) -> bool {
+        // Field by field: moving the whole of a value that was just written stalls the processor.
+        (self.name, self.lifeline) = (new.name, new.lifeline);
+        std::mem::replace(&mut self.position, new.position) != new.position
+    }
+
     /// The name that the object was created with, even if it has been deleted since.
     pub fn name(&self) -> Name {
         self.name
@@ -51,7 +81,7 @@ pub fn name_of<T>(binding: &Option<Ref<T>>) -> Name {
 }
 
 impl<T> Clone for Ref<T> {
-    #[inline]
+    #[inline(always)]
     fn clone(&self) -> Self {
         Self { lifeline: self.lifeline.clone(), ..*self }
     }
@@ -124,18 +154,34 @@ impl<T> Objects<T> {
     }
 }
 
+impl<T> Index<Id<T>> for Objects<T> {
+    type Output = T;
+
+    #[inline(always)]
+    fn index(&self, id: Id<T>) -> &T {
+        self.arena[id.0 as usize].as_ref().expect("a Ref keeps the object alive")
+    }
+}
+
+impl<T> IndexMut<Id<T>> for Objects<T> {
+    #[inline(always)]
+    fn index_mut(&mut self, id: Id<T>) -> &mut T {
+        self.arena[id.0 as usize].as_mut().expect("a Ref keeps the object alive")
+    }
+}
+
 impl<T> Index<&Ref<T>> for Objects<T> {
     type Output = T;
 
-    #[inline]
+    #[inline(always)]
     fn index(&self, reference: &Ref<T>) -> &T {
-        self.arena[reference.position as usize].as_ref().expect("a Ref keeps its object alive")
+        &self[reference.id()]
     }
 }
 
 impl<T> IndexMut<&Ref<T>> for Objects<T> {
-    #[inline]
+    #[inline(always)]
     fn index_mut(&mut self, reference: &Ref<T>) -> &mut T {
-        self.arena[reference.position as usize].as_mut().expect("a Ref keeps its object alive")
+        &mut self[reference.id()]
     }
 }

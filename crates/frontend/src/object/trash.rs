@@ -31,36 +31,51 @@ impl Garbage {
     }
 }
 
-#[derive(Default)]
-struct Bin {
-    filled: AtomicBool,
-    garbage: Mutex<Vec<Garbage>>,
+/// Says that there may be garbage or notices, so that the end of a command has only one flag to look at.
+#[derive(Clone, Default)]
+pub(crate) struct Chores(Arc<AtomicBool>);
+
+impl Chores {
+    /// Call after leaving something to do.
+    pub fn add(&self) {
+        self.0.store(true, Ordering::Release);
+    }
+
+    #[inline(always)]
+    pub fn are_waiting(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    /// Call before doing them.
+    pub fn take(&self) -> bool {
+        self.are_waiting() && self.0.swap(false, Ordering::Acquire)
+    }
 }
 
-#[derive(Clone, Default)]
+struct Bin {
+    garbage: Mutex<Vec<Garbage>>,
+    chores: Chores,
+}
+
+#[derive(Clone)]
 pub struct Trash(Arc<Bin>);
 
 impl Trash {
+    pub(crate) fn new(chores: Chores) -> Self {
+        Self(Arc::new(Bin { garbage: Mutex::default(), chores }))
+    }
+
     pub fn own<H: Handle>(&self, handle: H) -> Owned<H> {
         Owned { handle, trash: self.clone() }
     }
 
     pub(super) fn put(&self, garbage: Garbage) {
-        let mut all = self.0.garbage.lock();
-        all.push(garbage);
-        self.0.filled.store(true, Ordering::Relaxed);
-    }
-
-    #[inline]
-    pub(crate) fn is_empty(&self) -> bool {
-        !self.0.filled.load(Ordering::Relaxed)
+        self.0.garbage.lock().push(garbage);
+        self.0.chores.add();
     }
 
     pub(crate) fn take(&self) -> Option<Garbage> {
-        let mut all = self.0.garbage.lock();
-        let garbage = all.pop();
-        self.0.filled.store(!all.is_empty(), Ordering::Relaxed);
-        garbage
+        self.0.garbage.lock().pop()
     }
 }
 

@@ -1,15 +1,12 @@
 //! Program binaries. One holds what the program was linked from, so loading it compiles and links again, and nothing
-//! in it needs to be trusted. It starts with a checksum, and then the identity of the build that wrote it.
-
-use std::hash::BuildHasher;
-
-use galena_glsl::{FeedbackMode, FragDataBinding, LinkOptions, SpirvModule, Stage};
-use rustc_hash::FxBuildHasher;
+//! in it needs to be trusted. It is sealed with the identity of the build that wrote it.
 
 use super::LinkedProgram;
+use super::seal::{seal, unseal};
 use super::source::Source;
 use crate::object::Name;
 use crate::*;
+use galena_glsl::{FeedbackMode, FragDataBinding, LinkOptions, SpirvModule, Stage};
 
 /// The one value of `PROGRAM_BINARY_FORMATS`. It spells `GALA`, and is far from any enum that Khronos assigns.
 pub(super) const FORMAT: u32 = 0x4741_4C41;
@@ -94,13 +91,8 @@ impl<'a> Reader<'a> {
     }
 }
 
-fn checksum(body: &[u8]) -> [u8; 8] {
-    FxBuildHasher.hash_one(body).to_le_bytes()
-}
-
 pub(super) fn encode(linked: &LinkedProgram) -> Vec<u8> {
     let (mut out, options) = (Writer::default(), &linked.link_options);
-    out.bytes(BUILD);
     out.list(&linked.sources, |out, (stage, source)| {
         out.number(*stage as u32);
         out.source(source);
@@ -117,24 +109,16 @@ pub(super) fn encode(linked: &LinkedProgram) -> Vec<u8> {
     out.list(&options.feedback_varyings, |out, name| out.bytes(name));
     out.number((options.feedback_mode == FeedbackMode::Separate).into());
     out.number(options.separable.into());
-    [&checksum(&out.0), &out.0[..]].concat()
+    seal(BUILD, &out.0)
 }
 
-fn decode(binary: &[u8]) -> Option<(Vec<(Stage, Source)>, LinkOptions)> {
-    let (_, body) = binary.split_first_chunk().filter(|&(&sum, body)| sum == checksum(body))?;
-    decode_body(body)
-}
-
-/// Whether these bytes would parse after a binary's checksum and build. For fuzzing, which could never guess those.
+/// Whether these bytes would parse inside a binary's seal. For fuzzing, which could never guess that.
 pub fn is_binary_payload(payload: &[u8]) -> bool {
-    let mut body = Writer::default();
-    body.bytes(BUILD);
-    decode_body(&[&body.0, payload].concat()).is_some()
+    decode(payload).is_some()
 }
 
-fn decode_body(body: &[u8]) -> Option<(Vec<(Stage, Source)>, LinkOptions)> {
+fn decode(body: &[u8]) -> Option<(Vec<(Stage, Source)>, LinkOptions)> {
     let mut input = Reader(body);
-    input.bytes().filter(|&build| build == BUILD)?;
     let sources = input.list(|input| Some((*Stage::ALL.get(input.number()? as usize)?, input.source()?)))?;
     let options = LinkOptions {
         attribute_bindings: input.list(|input| Some((input.text()?, input.number()?)))?,
@@ -158,7 +142,7 @@ impl Context {
 
     pub fn program_binary(&mut self, name: Name, format: u32, binary: &[u8]) -> GlResult {
         let program = self.relinkable(name)?;
-        let Some((sources, options)) = decode(binary).filter(|_| format == FORMAT) else {
+        let Some((sources, options)) = unseal(BUILD, binary).and_then(decode).filter(|_| format == FORMAT) else {
             let log = "error: the binary is damaged, or is from another build of the driver\n";
             self.link(&program, Err(log.into()), LinkOptions::default());
             return ensure(format == FORMAT, invalid_enum("the format is not among PROGRAM_BINARY_FORMATS"));

@@ -122,6 +122,6 @@ impl Context {
             // Another context may have it in use.
             shared.dirty |= Dirty::PROGRAM;
         }
-        self.precompile(&linked);
+        self.precompile(linked.id());
     }
 }

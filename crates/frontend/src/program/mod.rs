@@ -13,6 +13,7 @@ mod object;
 mod objects;
 mod pipeline;
 mod property;
+pub mod seal;
 mod shader;
 mod source;
 pub(crate) mod state;
@@ -104,6 +105,12 @@ impl Context {
         objects.linked[executable].has(stage).then_some(executable)
     }
 
+    /// The executable of the program that `glUseProgram` chose.
+    #[inline(always)]
+    pub(crate) fn program_in_use(&self) -> Option<&LinkedProgram> {
+        self.shared.programs.running(self.programs.current.as_ref()?)
+    }
+
     pub(crate) fn stage_programs(&self) -> StagePrograms {
         Stage::ALL.map(|stage| self.stage_program(stage).cloned())
     }
@@ -123,19 +130,24 @@ impl Context {
         self.dirty |= Dirty::PROGRAM;
     }
 
+    #[inline(always)]
     pub fn use_program(&mut self, name: Name) -> GlResult {
         self.ensure_programs_can_change()?;
-        if name != 0 {
-            self.shared.programs.executable_ref(name)?;
-        }
+        let program = if name == 0 { None } else { Some(self.shared.programs.linked_program(name)?) };
         if name == name_of(&self.programs.current) {
             self.reset_subroutines();
             return Ok(());
         }
+        let mut program = program.cloned();
         self.change_programs();
-        let objects = &mut self.shared.programs;
-        self.programs.current = objects.program_ref(name).ok().cloned();
-        objects.free_unused_programs();
+        if let Some(current) = &mut self.programs.current
+            && let Some(new) = program.take()
+        {
+            current.assign(new);
+        } else {
+            self.programs.current = program;
+        }
+        self.shared.programs.free_unused_programs();
         Ok(())
     }
 

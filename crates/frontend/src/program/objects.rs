@@ -87,8 +87,8 @@ impl ProgramObjects {
     }
 
     pub(super) fn shader_mut(&mut self, name: Name) -> GlResult<&mut Shader> {
-        let shader = self.shader_ref(name)?.clone();
-        Ok(&mut self.shaders[&shader])
+        let shader = self.shader_ref(name)?.id();
+        Ok(&mut self.shaders[shader])
     }
 
     #[inline]
@@ -97,13 +97,19 @@ impl ProgramObjects {
     }
 
     pub(super) fn program_mut(&mut self, name: Name) -> GlResult<&mut Program> {
-        let program = self.program_ref(name)?.clone();
-        Ok(&mut self.programs[&program])
+        let program = self.program_ref(name)?.id();
+        Ok(&mut self.programs[program])
     }
 
     /// A program's executable as queries see it: there is none after a failed link.
     pub(super) fn queryable(&self, name: Name) -> GlResult<Option<&LinkedProgram>> {
         Ok(self.program(name)?.last_link().map(|linked| &self.linked[linked]))
+    }
+
+    #[inline(always)]
+    pub(super) fn linked_program(&self, name: Name) -> GlResult<&Ref<Program>> {
+        let program = self.program_ref(name)?;
+        self.programs[program].last_link().and(Some(program)).ok_or(NOT_LINKED)
     }
 
     #[inline]
@@ -122,12 +128,12 @@ impl ProgramObjects {
     }
 
     /// The executable that a program in use runs, even if its last link failed.
-    #[inline]
+    #[inline(always)]
     pub(super) fn running(&self, program: &Ref<Program>) -> Option<&LinkedProgram> {
         Some(&self.linked[self.programs[program].executable.as_ref()?])
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn running_mut(&mut self, program: &Ref<Program>) -> Option<&mut LinkedProgram> {
         Some(&mut self.linked[self.programs[program].executable.as_ref()?])
     }
@@ -155,8 +161,14 @@ impl ProgramObjects {
     }
 
     /// Completes the deletion of the programs that only their names still hold. Call it after letting go of one.
-    #[inline]
+    #[inline(always)]
     pub(super) fn free_unused_programs(&mut self) {
+        if !self.awaiting_deletion.is_empty() {
+            self.free_awaiting_programs();
+        }
+    }
+
+    fn free_awaiting_programs(&mut self) {
         let is_unused = |objects: &Self, name| objects.program_ref(name).is_ok_and(|program| program.holders() == 1);
         while let Some(position) = self.awaiting_deletion.iter().position(|&name| is_unused(self, name)) {
             let Some(Entry::Program(program)) = self.names.remove(self.awaiting_deletion.swap_remove(position)) else {

@@ -28,11 +28,15 @@ impl LinkedProgram {
 
 impl Context {
     /// Undoes the choices made for the programs in use, as any change of those programs does.
-    #[inline]
+    #[inline(always)]
     pub(super) fn reset_subroutines(&mut self) {
-        if self.programs.chosen_subroutines.is_empty() {
-            return;
+        if !self.programs.chosen_subroutines.is_empty() {
+            self.reset_chosen_subroutines();
         }
+    }
+
+    #[cold]
+    fn reset_chosen_subroutines(&mut self) {
         for stage in std::mem::take(&mut self.programs.chosen_subroutines).stages() {
             if let Ok(linked) = self.stage_executable(stage) {
                 linked.reset_subroutines();

@@ -117,7 +117,9 @@ impl Slot {
 #[inline(always)]
 fn overwrite(place: &mut [u8], new: &[u8]) -> bool {
     let place = &mut place[..new.len()];
-    let changed = place != new;
+    // Comparing by words lets a length that is known after inlining become a few instructions.
+    let words = place.as_chunks::<4>().0.iter().zip(new.as_chunks::<4>().0);
+    let changed = words.fold(false, |changed, (old, new)| changed | (old != new));
     place.copy_from_slice(new);
     changed
 }
@@ -141,7 +143,11 @@ impl LinkedProgram {
         let size = size_of_value(data.ty);
         let is_plain =
             slot.kind == Kind::Value(data.ty) && slot.is_packed && !data.transpose && data.bytes.len() == size;
-        is_plain.then(|| overwrite(&mut self.default_block[slot.position as usize..], &data.bytes[..size]))
+        if is_plain {
+            Some(overwrite(&mut self.default_block[slot.position as usize..], &data.bytes[..size]))
+        } else {
+            None
+        }
     }
 
     fn set_values(&mut self, slot: Slot, ty: Numeric, data: UniformData) -> GlResult<bool> {

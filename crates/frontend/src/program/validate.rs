@@ -44,6 +44,7 @@ fn interfaces_match(producer: &LinkedProgram, consumer: &LinkedProgram) -> bool 
 }
 
 impl Pipeline {
+    #[inline(never)]
     fn validate(&self, objects: &ProgramObjects, is_es: bool) -> Verdict {
         let linked = |stage: Stage| objects.running(self.stages[stage as usize].as_ref()?);
         let active =
@@ -93,15 +94,14 @@ fn record(verdict: Verdict) -> (bool, String) {
 
 impl Context {
     /// Called by a draw or a dispatch when `Dirty::PROGRAM` is set, and again for as long as it fails.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn validate_bound_pipeline(&self) -> GlResult {
-        let objects = &self.shared.programs;
-        let verdict = match (&self.programs.current, self.programs.bound_pipeline()) {
-            (Some(program), _) => {
-                require(!objects.running(program).is_some_and(|linked| linked.samplers_conflict), SAMPLER_CONFLICT)
-            }
-            (None, Some(pipeline)) => pipeline.validate(objects, self.features.is_es()),
-            (None, None) => Ok(()),
+        let verdict = match self.program_in_use() {
+            Some(linked) => require(!linked.samplers_conflict, SAMPLER_CONFLICT),
+            None => self
+                .programs
+                .bound_pipeline()
+                .map_or(Ok(()), |it| it.validate(&self.shared.programs, self.features.is_es())),
         };
         verdict.map_err(invalid_operation)
     }

@@ -56,7 +56,7 @@ impl Context {
         let texture = match which {
             Which::NamedAs(1.., _) if proxy => return Err(invalid_operation("a proxy has no name")),
             _ if proxy => self.textures.proxies[target as usize].clone(),
-            Which::NamedAs(name, _) => self.texture_to_bind(target, name)?,
+            Which::NamedAs(name, _) => self.texture_to_bind(target, name)?.clone(),
             Which::OnUnit(unit, _) => self.textures.units[self.unit_index(unit)?].textures[target as usize].clone(),
             _ => self.textures.active_unit().textures[target as usize].clone(),
         };
@@ -81,12 +81,14 @@ impl Context {
     }
 
     /// The position of a `TEXTUREi`.
+    #[inline]
     pub fn unit_index(&self, unit: u32) -> GlResult<usize> {
         let index = unit.wrapping_sub(gl::TEXTURE0) as usize;
         ensure(index < self.textures.units.len(), invalid_enum("there is no such texture unit"))?;
         Ok(index)
     }
 
+    #[inline]
     pub fn active_texture(&mut self, unit: u32) -> GlResult {
         self.textures.active = self.unit_index(unit)?;
         Ok(())
@@ -131,38 +133,46 @@ impl Context {
     }
 
     /// The texture that binding `name` to `target` means, created if this is its first use.
-    fn texture_to_bind(&mut self, target: Target, name: Name) -> GlResult<Ref<Texture>> {
+    #[inline(always)]
+    fn texture_to_bind(&mut self, target: Target, name: Name) -> GlResult<&Ref<Texture>> {
         if name == 0 {
-            return Ok(self.textures.defaults[target as usize].clone());
+            return Ok(&self.textures.defaults[target as usize]);
         }
-        let objects = &mut self.shared.textures.objects;
-        if let Some(texture) = objects.names.get(name) {
-            ensure(objects[texture].target == target, invalid_operation("the texture has another target"))?;
-            return Ok(texture.clone());
+        if self.shared.textures.objects.names.get(name).is_none() {
+            self.create_by_binding(target, name)?;
         }
-        let allowed = objects.names.is_taken(name) || !self.features.is_core();
-        ensure(allowed, invalid_operation("the name did not come from glGenTextures"))?;
-        Ok(objects.create(name, Texture::new(target, &self.features)))
+        let objects = &self.shared.textures.objects;
+        let texture = objects.names.get(name).ok_or(NO_SUCH_TEXTURE)?;
+        ensure(objects[texture].target == target, invalid_operation("the texture has another target"))?;
+        Ok(texture)
     }
 
-    #[inline]
+    #[cold]
+    fn create_by_binding(&mut self, target: Target, name: Name) -> GlResult {
+        let objects = &mut self.shared.textures.objects;
+        let allowed = objects.names.is_taken(name) || !self.features.is_core();
+        ensure(allowed, invalid_operation("the name did not come from glGenTextures"))?;
+        objects.create(name, Texture::new(target, &self.features));
+        Ok(())
+    }
+
+    #[inline(always)]
     fn set_binding(&mut self, unit: usize, target: Target, texture: Ref<Texture>) {
-        let binding = &mut self.textures.units[unit].textures[target as usize];
-        if *binding != texture {
-            *binding = texture;
+        if self.textures.units[unit].textures[target as usize].assign(texture) {
             self.dirty |= Dirty::TEXTURES;
         }
     }
 
+    #[inline(always)]
     pub fn bind_texture(&mut self, target: Target, name: Name) -> GlResult {
-        let texture = self.texture_to_bind(self.features.check(target)?, name)?;
+        let texture = self.texture_to_bind(self.features.check(target)?, name)?.clone();
         self.set_binding(self.textures.active, target, texture);
         Ok(())
     }
 
     pub fn bind_multi_texture(&mut self, unit: u32, target: Target, name: Name) -> GlResult {
         let unit = self.unit_index(unit)?;
-        let texture = self.texture_to_bind(self.features.check(target)?, name)?;
+        let texture = self.texture_to_bind(self.features.check(target)?, name)?.clone();
         self.set_binding(unit, target, texture);
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! What a draw samples: from a texture unit to a view and a sampler.
 
 use galena_formats::{Aspects, BaseFormat, Component, Format, InternalFormat, Numeric, NumericClass, Swizzle};
-use galena_glsl::{Scalar, ShadowChannel, TextureType};
+use galena_glsl::{SamplerFixup, Scalar, ShadowChannel, TextureType};
 
 use super::{Image, MinFilter, SamplerState, Shape, Storage, Target, Texture, Wrap};
 use crate::backend::*;
@@ -14,15 +14,16 @@ use crate::*;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ResolvedSampler {
     pub descriptor: Descriptor,
-    /// Bits 0 to 2: clamp s, t and r to 0..1.
-    pub saturate: u8,
-    pub shadow_swizzle: [ShadowChannel; 4],
-    pub fetch_swizzle: Option<[u8; 4]>,
+    /// Its program and slot are for the caller to fill in.
+    pub fixup: Option<SamplerFixup>,
 }
 
+const NO_FIXUP: SamplerFixup =
+    SamplerFixup { program: 0, slot: 0, saturate: 0, shadow_swizzle: ShadowChannel::LUMINANCE, fetch_swizzle: None };
+
 impl ResolvedSampler {
-    fn plain(descriptor: Descriptor) -> Self {
-        Self { descriptor, saturate: 0, shadow_swizzle: ShadowChannel::LUMINANCE, fetch_swizzle: None }
+    fn new(descriptor: Descriptor, fixup: SamplerFixup) -> Self {
+        Self { descriptor, fixup: (fixup != NO_FIXUP).then_some(fixup) }
     }
 }
 
@@ -51,6 +52,7 @@ pub struct CompleteTexture {
     pub size: [u32; 3],
 }
 
+#[inline]
 pub(super) fn class_of(scalar: Scalar) -> NumericClass {
     match scalar {
         Scalar::Int => NumericClass::Int,
@@ -112,8 +114,8 @@ impl Context {
     }
 
     /// What a sampler uniform of type `ty` reads from a unit.
-    #[inline]
-    pub(crate) fn resolve_sampler(&mut self, unit: u32, ty: TextureType) -> GlResult<ResolvedSampler> {
+    #[inline(always)]
+    pub(crate) fn resolve_sampler(&mut self, unit: u32, ty: TextureType) -> GlResult<&ResolvedSampler> {
         let (index, target, shared) = (unit as usize, Target::of(ty), &*self.shared);
         let unit = &self.textures.units[index];
         let circumstances = Circumstances {
@@ -123,12 +125,17 @@ impl Context {
             shadow: ty.shadow,
             class: class_of(ty.scalar),
         };
-        match shared.textures.objects[&unit.textures[target as usize]].remembered {
-            Some(Remembered(then, sampled)) if then == circumstances => Ok(sampled),
-            _ => self.sample_afresh(index, target, circumstances),
+        let texture = unit.textures[target as usize].id();
+        // A buffer can change size without its texture knowing.
+        let remembered = shared.textures.objects[texture].remembered.as_ref().filter(|_| target != Target::Buffer);
+        if remembered.is_none_or(|Remembered(then, _)| *then != circumstances) {
+            let sampled = self.sample_afresh(index, target, circumstances)?;
+            self.shared.textures.objects[texture].remembered = Some(Remembered(circumstances, sampled));
         }
+        Ok(&self.shared.textures.objects[texture].remembered.as_ref().expect("it was just set").1)
     }
 
+    #[inline(never)]
     fn sample_afresh(
         &mut self,
         unit: usize,
@@ -137,14 +144,13 @@ impl Context {
     ) -> GlResult<ResolvedSampler> {
         let texture = self.textures.units[unit].textures[target as usize].clone();
         if target == Target::Buffer {
-            // Not remembered: the buffer can change size without the texture knowing.
             let texture = self.texture(&texture);
             let format = texture.texels.internal.buffer_format().filter(|format| format.class() == circumstances.class);
             let texels =
                 format.and_then(|format| Some(Descriptor::TexelBuffer(self.texel_slice(texture, format)?, format)));
             let fetch_swizzle =
                 texture.texels.internal.buffer_swizzle().map(|swizzle| swizzle.0.map(|source| source as u8));
-            return Ok(ResolvedSampler { fetch_swizzle, ..ResolvedSampler::plain(texels.unwrap_or_default()) });
+            return Ok(ResolvedSampler::new(texels.unwrap_or_default(), SamplerFixup { fetch_swizzle, ..NO_FIXUP }));
         }
         // A texture of the wrong kind gives undefined values, and the device must not be shown one.
         let suits = |reading: &Reading| {
@@ -154,12 +160,10 @@ impl Context {
             (reading.class == circumstances.class || integers && reading.shape.format.other_sign().is_some())
                 && (!circumstances.shadow || reading.aspect == Aspects::DEPTH)
         };
-        let sampled = match self.reading(unit, target).filter(suits) {
+        Ok(match self.reading(unit, target).filter(suits) {
             Some(reading) => self.sample(&texture, target, &reading, circumstances)?,
-            None => ResolvedSampler::plain(self.stand_in(target, circumstances.class, circumstances.shadow)?),
-        };
-        self.shared.textures.objects[&texture].remembered = Some(Remembered(circumstances, sampled));
-        Ok(sampled)
+            None => ResolvedSampler::new(self.stand_in(target, circumstances.class, circumstances.shadow)?, NO_FIXUP),
+        })
     }
 
     fn sample(
@@ -190,13 +194,12 @@ impl Context {
         if sampler.address.contains(&AddressMode::ClampToBorder) {
             sampler.border_swizzle = desc.swizzle;
         }
-        let mut sampled = ResolvedSampler::plain(Descriptor::Texture(view, self.shared.backend.sampler(&sampler)?));
-        sampled.saturate = saturate;
+        let mut fixup = SamplerFixup { saturate, ..NO_FIXUP };
         // Only the lookups of old shaders see more than the first channel, so most programs need no variant for red.
         if circumstances.shadow && (self.features.is_compat() || swizzle.0[0] != Component::Red) {
-            sampled.shadow_swizzle = swizzle.apply([ShadowChannel::Result; 4], ShadowChannel::Zero, ShadowChannel::One);
+            fixup.shadow_swizzle = swizzle.apply([ShadowChannel::Result; 4], ShadowChannel::Zero, ShadowChannel::One);
         }
-        Ok(sampled)
+        Ok(ResolvedSampler::new(Descriptor::Texture(view, self.shared.backend.sampler(&sampler)?), fixup))
     }
 
     /// Also returns the coordinates that the shader must clamp.

@@ -14,6 +14,7 @@ pub use specify::WhichArray;
 
 use crate::backend::VertexFormat;
 use crate::buffer::Buffer;
+use crate::draw::ResolvedArray;
 use crate::object::{Label, Name, Names, Ref};
 use crate::*;
 
@@ -45,6 +46,7 @@ pub struct VertexArray {
     pub bindings: [VertexBinding; slot::COUNT],
     pub elements: Option<Ref<Buffer>>,
     pub label: Label,
+    pub(crate) resolved: ResolvedArray,
 }
 
 impl Default for VertexArray {
@@ -59,7 +61,14 @@ impl Default for VertexArray {
         };
         let binding = |_| VertexBinding { buffer: None, offset: 0, client: null, stride: 16, divisor: 0 };
         let (attributes, bindings) = (std::array::from_fn(attribute), std::array::from_fn(binding));
-        Self { enabled: 0, attributes, bindings, elements: None, label: Label::default() }
+        Self {
+            enabled: 0,
+            attributes,
+            bindings,
+            elements: None,
+            label: Label::default(),
+            resolved: ResolvedArray::default(),
+        }
     }
 }
 
@@ -104,14 +113,26 @@ impl Default for VertexState {
 }
 
 impl VertexState {
-    #[inline]
+    #[inline(always)]
     pub fn array(&self) -> &VertexArray {
         self.arrays.get(self.bound).expect("the bound vertex array exists")
     }
 
     #[inline]
     pub fn array_mut(&mut self) -> &mut VertexArray {
-        self.arrays.get_mut(self.bound).expect("the bound vertex array exists")
+        self.changed_array(self.bound).expect("the bound vertex array exists")
+    }
+
+    #[inline]
+    fn changed_array(&mut self, name: Name) -> Option<&mut VertexArray> {
+        let array = self.arrays.get_mut(name)?;
+        array.resolved.forget();
+        Some(array)
+    }
+
+    #[inline]
+    pub(crate) fn resolved_mut(&mut self) -> &mut ResolvedArray {
+        &mut self.arrays.get_mut(self.bound).expect("the bound vertex array exists").resolved
     }
 }
 
@@ -144,17 +165,23 @@ impl Context {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn bind_vertex_array(&mut self, name: Name) -> GlResult {
         if name == self.vertex.bound {
             return Ok(());
         }
         if self.vertex.arrays.get(name).is_none() {
-            ensure(self.vertex.arrays.is_taken(name), NO_SUCH_ARRAY)?;
-            self.vertex.arrays.insert(name, Box::default());
+            self.create_array_by_binding(name)?;
         }
         self.vertex.bound = name;
         self.dirty |= Dirty::VERTEX_ARRAY;
+        Ok(())
+    }
+
+    #[cold]
+    fn create_array_by_binding(&mut self, name: Name) -> GlResult {
+        ensure(self.vertex.arrays.is_taken(name), NO_SUCH_ARRAY)?;
+        self.vertex.arrays.insert(name, Box::default());
         Ok(())
     }
 

@@ -37,7 +37,7 @@ impl Context {
             WhichArray::Named(name) => (name, false),
         };
         ensure(name != 0 || self.features.is_compat() || self.features.is_es() && default_in_es, NO_ARRAY_BOUND)?;
-        self.vertex.arrays.get_mut(name).map(Box::as_mut).ok_or(NO_SUCH_ARRAY)
+        self.vertex.changed_array(name).ok_or(NO_SUCH_ARRAY)
     }
 
     #[inline]

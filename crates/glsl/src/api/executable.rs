@@ -68,9 +68,11 @@ pub enum BindingKind {
         format: Option<ImageFormat>,
         writes: bool,
     },
-    /// What colour attachment 0 holds, as a combined image sampler with a 2D view. It is read with a texel fetch, and
-    /// is multisampled unless `Variant::single_sampled`. Only with `Variant::advanced_blend`.
-    FramebufferColor,
+    /// What a colour attachment holds, as a combined image sampler with a view of all the layers that are drawn to.
+    FramebufferColor {
+        attachment: u8,
+        ty: TextureType,
+    },
     /// A storage buffer laid out as [`capture_plan`] says. Only with `Variant::capture_by_stores`.
     CapturePlan,
     /// A feedback buffer, as a storage buffer. Only with `Variant::capture_by_stores`.
@@ -152,5 +154,7 @@ bitflags::bitflags! {
         const VIEWPORT_INDEX = 1 << 11;
         /// Any stage reads `gl_PrimitiveID` or `gl_PrimitiveIDIn`.
         const PRIMITIVE_ID = 1 << 16;
+        /// Reads what the framebuffer holds.
+        const FRAMEBUFFER = 1 << 17;
     }
 }

@@ -87,6 +87,7 @@ extensions! {
     EXT_gpu_shader5 0 310,
     EXT_primitive_bounding_box 0 310,
     EXT_separate_shader_objects 0 100,
+    EXT_shader_framebuffer_fetch_non_coherent 110 100,
     EXT_shader_group_vote 0 300,
     EXT_shader_image_load_formatted 110 0,
     EXT_shader_implicit_conversions 0 310,

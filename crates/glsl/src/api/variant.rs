@@ -1,5 +1,7 @@
 //! The GL state and the device facts that change the SPIR-V.
 
+use super::{Dimension, Scalar, TextureType};
+
 /// Vertex attribute slots: the 16 generic attributes, then those of fixed function.
 pub mod slot {
     pub const POSITION: u8 = 16;
@@ -51,6 +53,10 @@ pub struct Variant {
     pub samplers: Vec<SamplerFixup>,
     /// Blend in the shader with [`super::BindingKind::FramebufferColor`]. Vulkan's own blending must be off.
     pub advanced_blend: Option<AdvancedBlend>,
+    /// The colour attachments that are not [`AttachmentShape::PLAIN`], if the fragment stage reads any.
+    pub attachments: Vec<(u8, AttachmentShape)>,
+    /// Quads and polygons are drawn as triangles, whose numbers are shifted right by this much for `gl_PrimitiveID`.
+    pub primitive_id_shift: u8,
     /// The size of a dispatch of a program with a variable work group size.
     pub local_size: [u16; 3],
     /// How many handles a shader can reach. See [`super::Uses::HANDLES`].
@@ -82,10 +88,31 @@ impl Default for Variant {
             patch_vertices: 3,
             samplers: Vec::new(),
             advanced_blend: None,
+            attachments: Vec::new(),
+            primitive_id_shift: 0,
             local_size: [1; 3],
             handles: 1,
             capture_by_stores: false,
         }
+    }
+}
+
+/// The kind of image behind a colour attachment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct AttachmentShape {
+    pub dimension: Dimension,
+    pub multisample: bool,
+    /// A view of a 3D image cannot leave slices out.
+    pub first_slice: u16,
+}
+
+impl AttachmentShape {
+    pub const PLAIN: Self = Self { dimension: Dimension::D2, multisample: false, first_slice: 0 };
+
+    /// How a shader reads it.
+    pub fn texture_type(self, scalar: Scalar) -> TextureType {
+        let Self { dimension, multisample, .. } = self;
+        TextureType { dimension, arrayed: dimension != Dimension::D3, multisample, shadow: false, scalar }
     }
 }
 

@@ -206,6 +206,9 @@ fn fragment(name: &str, context: &Context) -> Option<Row> {
         "FragData" if context.has_deprecated() => {
             (Builtin::FragData, Type::VEC4.array(Some(limits.draw_buffers)), Out, ALWAYS)
         }
+        "LastFragData" if !context.unit.language.since(130, 300) => {
+            (Builtin::LastFragData, Type::VEC4.array(Some(limits.draw_buffers)), In, FRAMEBUFFER_FETCH)
+        }
         "SecondaryFragColorEXT" if es_100 => (Builtin::SecondaryFragColor, Type::VEC4, Out, DUAL_SOURCE),
         "SecondaryFragDataEXT" if es_100 => (
             Builtin::SecondaryFragData,

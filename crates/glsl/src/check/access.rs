@@ -182,7 +182,8 @@ impl Parser<'_> {
             (Some(value), None) => {
                 ensure!((0..ty.part_count().into()).contains(&value), at, "the index {value} is out of range for {ty}");
                 if let ExprKind::Variable(id) = self.unit[base].kind
-                    && self.unit[id].storage == Storage::Uniform
+                    && (self.unit[id].storage == Storage::Uniform
+                        || self.unit[id].builtin == Some(Builtin::LastFragData))
                     && ty.is_array()
                 {
                     self.unit[id].whole_uses = self.unit[id].whole_uses.saturating_sub(1);

@@ -142,14 +142,21 @@ impl Parser<'_> {
         Ok(())
     }
 
-    fn check_fragment_output(&mut self, variable: &Variable, qualifiers: &Qualifiers) -> Result<()> {
+    fn check_fragment_output(&mut self, variable: &mut Variable, qualifiers: &Qualifiers) -> Result<()> {
         let flags = if self.language.since(130, 300) { Flags::PRECISE | Flags::INVARIANT } else { Flags::empty() };
         self.allow(
             qualifiers,
-            flags,
-            Ids::LOCATION | Ids::COMPONENT | Ids::INDEX | Ids::BLEND_SUPPORT,
+            flags | Flags::NONCOHERENT,
+            Ids::LOCATION | Ids::COMPONENT | Ids::INDEX | Ids::BLEND_SUPPORT | Ids::NONCOHERENT,
             "a fragment output",
         )?;
+        let fetched = qualifiers.storage == Some(StorageKeyword::InOut);
+        ensure!(
+            fetched == qualifiers.ids.contains(Ids::NONCOHERENT),
+            self.at(),
+            "`inout` and `layout(noncoherent)` go together"
+        );
+        variable.written |= fetched;
         self.unit.layout.blend_support |= qualifiers.stage.blend_support;
         let (ty, decor, at) = (&variable.ty, &variable.decor, self.at());
         let element = if self.language.es { ty.element() } else { ty.innermost() };

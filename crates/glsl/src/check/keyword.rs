@@ -66,6 +66,7 @@ const LAYOUT: Gate = gate!(
     ARB_shading_language_420pack,
     ARB_tessellation_shader,
     ARB_uniform_buffer_object,
+    EXT_shader_framebuffer_fetch_non_coherent,
     EXT_separate_shader_objects,
     KHR_blend_equation_advanced
 );

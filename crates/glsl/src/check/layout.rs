@@ -36,6 +36,7 @@ bitflags::bitflags! {
         const BLEND_SUPPORT = 1 << 22;
         const SAMPLER_KIND = 1 << 23;
         const IMAGE_KIND = 1 << 24;
+        const NONCOHERENT = 1 << 25;
         const XFB = Self::XFB_BUFFER.bits() | Self::XFB_OFFSET.bits() | Self::XFB_STRIDE.bits();
     }
 }
@@ -169,6 +170,7 @@ fn plain(found: &mut Qualifiers, name: &str) -> Option<(LayoutIds, Gate)> {
     enum Effect {
         Packing(Packing),
         Order(Flags),
+        Noncoherent,
         Primitive(Primitive),
         Spacing(Spacing),
         Clockwise(bool),
@@ -185,6 +187,7 @@ fn plain(found: &mut Qualifiers, name: &str) -> Option<(LayoutIds, Gate)> {
         "std430" => Effect::Packing(Packing::Std430),
         "row_major" => Effect::Order(Flags::ROW_MAJOR),
         "column_major" => Effect::Order(Flags::COLUMN_MAJOR),
+        "noncoherent" => Effect::Noncoherent,
         "points" => Effect::Primitive(Primitive::Points),
         "lines" => Effect::Primitive(Primitive::Lines),
         "lines_adjacency" => Effect::Primitive(Primitive::LinesAdjacency),
@@ -237,6 +240,10 @@ fn plain(found: &mut Qualifiers, name: &str) -> Option<(LayoutIds, Gate)> {
         Effect::Order(order) => {
             decor.flags = (decor.flags - Flags::MATRIX_ORDER) | order;
             (LayoutIds::MATRIX_ORDER, ALWAYS)
+        }
+        Effect::Noncoherent => {
+            decor.flags |= Flags::NONCOHERENT;
+            (LayoutIds::NONCOHERENT, gates::FRAMEBUFFER_FETCH)
         }
         Effect::Primitive(primitive) => {
             found.primitive = Some(primitive);

@@ -58,8 +58,8 @@ impl Parser<'_> {
         let Some(id) = self.builtin(name, None) else { return Ok(false) };
         let (variable, at) = (self.unit[id].clone(), self.at());
         let Some(builtin) = variable.builtin else { return Ok(false) };
-        // Early versions give `gl_FragDepth` no storage qualifier.
-        let unqualified = storage == Storage::Global && builtin == Builtin::FragDepth;
+        // Early versions give these no storage qualifier.
+        let unqualified = storage == Storage::Global && matches!(builtin, Builtin::FragDepth | Builtin::LastFragData);
         ensure!(storage == variable.storage || unqualified, at, "`{name}` cannot be given another storage qualifier");
         let (flags, ids) = self.varying_qualifiers(variable.storage);
         let (gate, flags, ids, before_use) = match builtin {
@@ -70,6 +70,7 @@ impl Parser<'_> {
                 (gate!(150, 0, ARB_fragment_coord_conventions), Flags::empty(), Ids::FRAG_COORD_CONVENTION, true)
             }
             Builtin::FragDepth => (language::CONSERVATIVE_DEPTH, Flags::empty(), Ids::DEPTH, true),
+            Builtin::LastFragData => (language::ALWAYS, Flags::NONCOHERENT, Ids::NONCOHERENT, true),
             Builtin::FrontColor
             | Builtin::BackColor
             | Builtin::FrontSecondaryColor

@@ -187,6 +187,9 @@ impl Parser<'_> {
             let bindable = self.language.has(language::gate!(110, 0, EXT_blend_func_extended));
             let located = bindable || own().count() <= 1 || own().all(|output| output.decor.location.is_some());
             ensure!(located, at, "when there are several outputs, each needs a location");
+            let last = self.unit.variables.iter().find(|variable| variable.builtin == Some(Builtin::LastFragData));
+            let marked = last.is_none_or(|last| last.decor.flags.contains(crate::ir::Flags::NONCOHERENT));
+            ensure!(marked, at, "`gl_LastFragData` must be redeclared with `layout(noncoherent)`");
         }
         let size = |builtin| {
             let found = outputs().find(|output| output.builtin == Some(builtin) && !output.per_vertex);

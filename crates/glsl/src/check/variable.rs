@@ -23,6 +23,10 @@ impl Parser<'_> {
             (StorageKeyword::Attribute, Stage::Vertex) | (StorageKeyword::Varying, Stage::Fragment) => Storage::In,
             (StorageKeyword::Varying, Stage::Vertex | Stage::Geometry) => Storage::Out,
             (StorageKeyword::Out, Stage::Fragment) if qualifiers.varying_out => Storage::Out,
+            (StorageKeyword::InOut, Stage::Fragment) if self.language.since(130, 300) => {
+                self.require(language::FRAMEBUFFER_FETCH, "`inout` at global scope")?;
+                Storage::Out
+            }
             (StorageKeyword::In | StorageKeyword::Out, stage) if stage != Stage::Compute && !qualifiers.varying_out => {
                 let gate = gate!(
                     130,

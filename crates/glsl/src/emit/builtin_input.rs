@@ -57,10 +57,14 @@ impl Emitter<'_> {
     /// Where a built-in input, or an output of the control stage, is. `None` if it travels as an ordinary varying.
     pub(super) fn builtin_site(&mut self, builtin: Builtin, variable: &Variable) -> Option<Site> {
         let class = if variable.storage == Storage::In { StorageClass::Input } else { StorageClass::Output };
+        if builtin == Builtin::PrimitiveId {
+            self.note(Uses::PRIMITIVE_ID);
+        }
         if let Some(value) = self.adjusted_builtin(builtin) {
             return Some(Site::Value(value.id));
         }
         let native = match builtin {
+            Builtin::LastFragData => return Some(Site::Value(self.last_frag_data(variable))),
             Builtin::Position => {
                 let ty = Type::VEC4.array(self.vertices(class));
                 return Some(Site::variable(self.builtin_variable(BuiltIn::Position, class, &ty), class));
@@ -89,9 +93,7 @@ impl Emitter<'_> {
             Builtin::SubgroupInvocation => BuiltIn::SubgroupLocalInvocationId,
             _ => return None,
         };
-        if native == BuiltIn::PrimitiveId {
-            self.note(Uses::PRIMITIVE_ID);
-        }
+
         if matches!(native, BuiltIn::SampleId | BuiltIn::SamplePosition) {
             self.shade_samples();
         }
@@ -121,6 +123,10 @@ impl Emitter<'_> {
                 if !self.previous.is_some_and(|previous| previous.writes(builtin)) =>
             {
                 self.b.filled(INT, 0.0)
+            }
+            Builtin::PrimitiveId if self.stage.stage == Stage::Fragment && self.variant.primitive_id_shift != 0 => {
+                let triangle = self.load_builtin(BuiltIn::PrimitiveId, INT);
+                self.b.with_constant(BinaryOp::ShiftRight, triangle, self.variant.primitive_id_shift.into())
             }
             Builtin::FragCoord => self.frag_coord(),
             Builtin::PointCoord => self.point_coord(),

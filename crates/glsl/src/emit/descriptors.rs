@@ -221,7 +221,7 @@ impl Emitter<'_> {
                 (StorageClass::UniformConstant, Capability::StorageTexelBufferArrayDynamicIndexing)
             }
             Image { .. } => (StorageClass::UniformConstant, Capability::StorageImageArrayDynamicIndexing),
-            Sampler { .. } | FramebufferColor => {
+            Sampler { .. } | FramebufferColor { .. } => {
                 (StorageClass::UniformConstant, Capability::SampledImageArrayDynamicIndexing)
             }
         };

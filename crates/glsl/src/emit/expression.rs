@@ -105,7 +105,7 @@ impl Emitter<'_> {
             ExprKind::Intrinsic(intrinsic, ref arguments) => self.intrinsic(intrinsic, arguments, ty),
             ExprKind::Texture(ref call) => self.texture(call, self.shape(id)).id,
             ExprKind::Length(array) => match self.place(array) {
-                Place { ty, site: Site::Memory(memory), .. } if ty.is_unsized() => {
+                Place { ty, site: Site::Memory(memory), .. } if ty.is_unsized() && self.is_storage(&memory) => {
                     self.runtime_length(&memory, ty.element()).id
                 }
                 place => self.b.filled(INT, place.ty.part_count().into()).id,

@@ -1,12 +1,12 @@
 //! The end of the fragment stage: the tests that Vulkan lacks, blending in the shader, and the outputs.
 
 use super::arithmetic::{FLOAT, INT, VEC4, Val};
-use super::descriptors::{Access, Request};
+
 use super::{Emitter, Scope};
 use crate::api::*;
-use crate::ir::{BinaryOp, Builtin, DepthLayout, Flags, Storage, Type};
+use crate::ir::{BinaryOp, Builtin, DepthLayout, Storage, Type};
 use crate::link::{Home, Program, vector_count};
-use spirv::{BuiltIn, Decoration, ExecutionMode, ImageOperands, Op, StorageClass};
+use spirv::{BuiltIn, Decoration, ExecutionMode, Op, StorageClass};
 use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock};
 
@@ -164,35 +164,11 @@ impl Emitter<'_> {
         }
     }
 
-    fn framebuffer_color(&mut self) -> Val {
-        let multisample = !self.variant.single_sampled;
-        let ty =
-            TextureType { dimension: Dimension::D2, arrayed: false, multisample, shadow: false, scalar: Scalar::Float };
-        let kind = BindingKind::FramebufferColor;
-        let request = Request {
-            kind,
-            count: 1,
-            element: 0.into(),
-            view: Scalar::Float,
-            access: Access::Read,
-            memory: Flags::empty(),
-        };
-        let (sampler, pixel) = (self.load_sampler(request, ty), self.pixel());
-        let image = self.image_of(sampler, ty);
-        let operands = if multisample {
-            self.shade_samples();
-            [ImageOperands::SAMPLE.bits(), self.load_builtin(BuiltIn::SampleId, INT).id]
-        } else {
-            [ImageOperands::LOD.bits(), self.b.uint(0)]
-        };
-        self.b.value(Op::ImageFetch, VEC4, &[image, pixel.id, operands[0], operands[1]])
-    }
-
     /// Writes the body of `blend.frag`'s `main` in line.
     fn blend(&mut self, equation: AdvancedBlend, source: Val) -> Val {
         let Some(library) = BLENDING.as_ref().map(|program| &program.stages[0]) else { return source };
         let unit = &*library.units[0].unit;
-        let inputs = [source, self.framebuffer_color(), self.b.filled(INT, f64::from(equation as u8))];
+        let inputs = [source, self.framebuffer_color(0, Scalar::Float), self.b.filled(INT, f64::from(equation as u8))];
         let outer = std::mem::replace(&mut self.scope, Scope::new(unit, 0));
         let mut pointers = Vec::new();
         // Its first three variables are the two colours and the equation, and the first takes the result.

@@ -34,6 +34,9 @@ impl Emitter<'_> {
         if stage.stage == Stage::Fragment && self.variant.polygon_stipple {
             self.stipple();
         }
+        if stage.stage == Stage::Fragment {
+            self.fetch_outputs();
+        }
         for step in steps {
             self.b.op(Op::FunctionCall, void, &[step]);
         }

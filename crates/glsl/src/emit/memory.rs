@@ -168,7 +168,7 @@ impl Emitter<'_> {
         self.b.join(&[number, high])
     }
 
-    fn is_storage(&self, memory: &Memory) -> bool {
+    pub(super) fn is_storage(&self, memory: &Memory) -> bool {
         memory.buffer != Buffer::Blob && self.stage.globals[memory.global].variable.storage == Storage::Buffer
     }
 

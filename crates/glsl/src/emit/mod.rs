@@ -14,6 +14,7 @@ mod capture;
 mod descriptors;
 mod expression;
 mod fragment_output;
+mod framebuffer_fetch;
 mod function;
 mod images;
 mod intrinsic;

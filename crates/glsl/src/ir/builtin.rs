@@ -46,6 +46,7 @@ pub enum Builtin {
     HelperInvocation,
     FragColor,
     FragData,
+    LastFragData,
     SecondaryFragColor,
     SecondaryFragData,
     FragDepth,

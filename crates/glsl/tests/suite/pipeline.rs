@@ -59,7 +59,7 @@ fn every_variant_is_valid() {
     for wanted in [StateVar::AlphaRef, StateVar::ClipPlane(2), StateVar::PointSize, StateVar::PolygonStipple] {
         assert!(executable.uniforms.state.iter().any(|entry| entry.0 == wanted), "{wanted:?}");
     }
-    assert!(executable.bindings.iter().any(|binding| binding.kind == BindingKind::FramebufferColor));
+    assert!(executable.bindings.iter().any(|binding| matches!(binding.kind, BindingKind::FramebufferColor { .. })));
     assert_eq!(executable.color_outputs.iter().flatten().count(), 3);
 }
 

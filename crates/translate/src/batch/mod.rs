@@ -23,8 +23,9 @@ pub use retire::Retired;
 use timeline::{Timeline, TimelineFence};
 
 use crate::error::OrGl;
+use crate::memory::Lease;
 use crate::recorder::Recorder;
-use crate::{Device, Event};
+use crate::{AdapterKind, Device, Event};
 
 pub type Epoch = u64;
 
@@ -53,9 +54,10 @@ pub enum Reason {
 
 /// The open batch is submitted when it holds this much memory, or this many commands.
 const BATCH_BYTES: u64 = 32 << 20;
+/// A CPU device takes its memory from the program, and works best on what is still in the cache.
+const CPU_BATCH_BYTES: u64 = 8 << 20;
 const BATCH_COMMANDS: u32 = 1 << 16;
-/// The program waits when unfinished batches hold more memory than this, or are more than this many.
-const PENDING_BYTES: u64 = 128 << 20;
+/// The program waits when unfinished batches hold the memory of four full ones, or are more than this many.
 const PENDING_BATCHES: usize = 8;
 
 #[derive(Clone, Copy)]
@@ -76,15 +78,19 @@ pub struct Batches {
     /// The epoch of the open batch's uploads.
     first_epoch: Epoch,
     pub finished: Epoch,
+    /// How many descriptor sets have been made since they were last trimmed.
+    pub sets: usize,
     /// Counts the barriers among uploads, as `epoch` does for the rest.
     upload_epoch: u64,
     open: CommandPool,
     commands: u32,
     has_uploads: bool,
     held_bytes: u64,
+    most_bytes: u64,
     pending: VecDeque<Pending>,
     spare: Vec<CommandPool>,
     retired: VecDeque<(Epoch, Retired)>,
+    retired_slices: VecDeque<(Epoch, Lease)>,
     timeline: Arc<Timeline>,
 }
 
@@ -127,16 +133,31 @@ impl Batches {
             epoch: 2,
             first_epoch: 1,
             finished: 0,
+            sets: 0,
             upload_epoch: 1,
             commands: 0,
             has_uploads: false,
             held_bytes: 0,
+            most_bytes: if device.adapter.kind == AdapterKind::Cpu { CPU_BATCH_BYTES } else { BATCH_BYTES },
             pending: VecDeque::new(),
             spare: Vec::new(),
             retired: VecDeque::new(),
+            retired_slices: VecDeque::new(),
         };
         batches.open.begin(device)?;
         Ok(batches)
+    }
+
+    /// It tells the open batch from all others.
+    #[inline]
+    pub fn first_epoch(&self) -> Epoch {
+        self.first_epoch
+    }
+
+    /// Counts memory that is not free again until the open batch has finished.
+    #[inline]
+    pub fn hold(&mut self, bytes: u64) {
+        self.held_bytes += bytes;
     }
 
     /// The last epoch that has been submitted.
@@ -156,7 +177,7 @@ impl Batches {
     }
 
     /// Asks the device only if the answer could have changed.
-    #[inline]
+    #[inline(always)]
     pub fn is_finished(&mut self, epoch: Epoch) -> bool {
         if epoch > self.finished && epoch < self.first_epoch {
             self.finished = self.finished.max(self.timeline.reached());
@@ -209,7 +230,7 @@ impl Drop for Batches {
 
 impl Recorder {
     /// The command buffer to record into now. Use it through `record!`.
-    #[inline]
+    #[inline(always)]
     pub fn commands(&mut self) -> vk::CommandBuffer {
         if self.drawing.has_queued_draws() {
             self.record_queued_draws();
@@ -229,6 +250,7 @@ impl Recorder {
         batches.commands > 0 || batches.has_uploads || batches.held_bytes > 0 || self.pass.has_pending_clear()
     }
 
+    #[inline(never)]
     pub fn submit(&mut self, reason: Reason) -> GlResult {
         if !self.has_work() {
             return Ok(());
@@ -258,20 +280,22 @@ impl Recorder {
         let mut held = 0;
         let over_budget = pending.iter().rev().enumerate().find(|(newer, batch)| {
             held += batch.held_bytes;
-            *newer >= PENDING_BATCHES || held > PENDING_BYTES
+            *newer >= PENDING_BATCHES || held > self.batches.most_bytes * 4
         });
         if let Some((_, batch)) = over_budget {
             self.wait(batch.last_epoch, Reason::Budget)?;
         }
+        self.adopt_optimized();
+        self.trim_sets();
         self.release_finished();
         self.pool.trim(false, self.batches.finished);
         Ok(())
     }
 
     /// Call at the end of a command that may have added to the open batch.
-    #[inline]
+    #[inline(always)]
     pub fn keep_budget(&mut self) -> GlResult {
-        let full = self.batches.held_bytes > BATCH_BYTES || self.batches.commands > BATCH_COMMANDS;
+        let full = self.batches.held_bytes > self.batches.most_bytes || self.batches.commands > BATCH_COMMANDS;
         if full { self.submit(Reason::Budget) } else { Ok(()) }
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use ash::vk;
 use galena_frontend::GlResult;
@@ -11,6 +11,9 @@ use galena_frontend::backend::Fence;
 use super::Epoch;
 use crate::Device;
 use crate::error::OrGl;
+
+/// How long a wait polls before it sleeps.
+const POLLING: Duration = Duration::from_micros(100);
 
 pub struct Timeline {
     pub device: Arc<Device>,
@@ -43,6 +46,14 @@ impl Timeline {
         if self.abandoned.load(Ordering::Acquire) {
             self.device.wait_idle();
             return Err(vk::Result::ERROR_DEVICE_LOST);
+        }
+        // Going to sleep and being woken takes longer than a short batch does.
+        let (start, patience) = (Instant::now(), timeout.min(POLLING));
+        while start.elapsed() < patience {
+            if self.reached() >= epoch {
+                return Ok(());
+            }
+            std::thread::yield_now();
         }
         let (semaphores, values) = ([self.semaphore], [epoch]);
         let info = vk::SemaphoreWaitInfo::default().semaphores(&semaphores).values(&values);

@@ -5,7 +5,7 @@ use galena_formats::{Aspects, Swizzle};
 use galena_frontend::GlResult;
 use galena_frontend::backend::*;
 
-use crate::batch::{Reason, Retired, Touch};
+use crate::batch::{Reason, Touch};
 use crate::memory::Heap;
 use crate::recorder::Recorder;
 
@@ -30,6 +30,12 @@ impl Recorder {
             (source != destination && recorder.touch_image(source, Touch::Read))
                 | recorder.touch_image(destination, Touch::Write)
         });
+    }
+
+    fn begin_region_transfer(&mut self, source: &ImageRegion, destination: &ImageRegion) {
+        self.zero_for(source, Touch::Read);
+        self.zero_for(destination, Touch::Write);
+        self.begin_image_transfer(source.image, destination.image);
     }
 
     /// Copies a region into a new image of its size, which the caller destroys.
@@ -58,7 +64,7 @@ impl Recorder {
     }
 
     fn record_copy(&mut self, source: &ImageRegion, destination: &ImageRegion) {
-        self.begin_image_transfer(source.image, destination.image);
+        self.begin_region_transfer(source, destination);
         let (from, src_subresource, src_offset, mut extent) = self.vulkan_region(source);
         let (to, dst_subresource, dst_offset, written) = self.vulkan_region(destination);
         // Between layers and slices, the depth is that of the 3D side.
@@ -71,23 +77,23 @@ impl Recorder {
     fn copy_through_buffer(&mut self, source: &ImageRegion, destination: &ImageRegion) -> GlResult {
         for aspects in source.aspects {
             let size = self.image_desc(source.image).format.of_aspect(aspects).block().image_bytes(source.size);
-            let memory = self.with_retry(|recorder| recorder.allocate(Heap::Device, size as u64))?;
+            let memory = self.allocate_with_retry(Heap::Device, size as u64)?;
             let describe = |recorder: &Self, region: &ImageRegion| {
                 recorder.buffer_image_copy(&ImageRegion { aspects, ..*region }, memory.offset, BufferPitch::default())
             };
             let ((from, read), (to, write)) = (describe(self, source), describe(self, destination));
-            self.begin_transfer(Reason::ImageCopy, |recorder, _| recorder.touch_image(source.image, Touch::Read));
+            self.begin_transfer(Reason::ImageCopy, |recorder, _| recorder.touch_region(source, Touch::Read));
             record!(self, cmd_copy_image_to_buffer(from, GENERAL, memory.buffer, &read));
             self.barrier();
-            self.touch_image(destination.image, Touch::Write);
+            self.touch_region(&ImageRegion { aspects, ..*destination }, Touch::Write);
             record!(self, cmd_copy_buffer_to_image(memory.buffer, to, GENERAL, &write));
-            self.retire(self.batches.epoch, Retired::Slice(memory));
+            self.retire_slice(self.batches.epoch, &memory);
         }
         Ok(())
     }
 
     pub(super) fn filter_region(&mut self, source: &ImageRegion, destination: &ImageRegion) {
-        self.begin_image_transfer(source.image, destination.image);
+        self.begin_region_transfer(source, destination);
         let [(from, src_subresource, src_offsets), (to, dst_subresource, dst_offsets)] =
             [source, destination].map(|region| {
                 let (image, subresource, low, size) = self.vulkan_region(region);
@@ -134,7 +140,7 @@ impl Recorder {
             && [from.format, to.format] == [source.format; 2]
             && matches!(to.kind, ImageKind::D2 | ImageKind::Cube);
         if resolves {
-            self.begin_image_transfer(source.image, destination.image);
+            self.begin_region_transfer(&read, &written);
             let (from, src_subresource, src_offset, extent) = self.vulkan_region(&read);
             let (to, dst_subresource, dst_offset, _) = self.vulkan_region(&written);
             let resolve = vk::ImageResolve { src_subresource, src_offset, dst_subresource, dst_offset, extent };

@@ -68,9 +68,10 @@ impl Recorder {
         self.begin_image_transfer(source.unwrap_or(surface.image), surface.image);
         self.select_targets(&targets, Reason::ImageCopy);
         self.begin_pass();
-        let [width, height] = targets.size.map(|side| side as f32);
+        let [width, height] = [area.width, area.height].map(|side| side.max(1) as f32);
+        let (x, y) = (area.x as f32, area.y as f32);
         record!(self, cmd_bind_pipeline(vk::PipelineBindPoint::GRAPHICS, pipeline));
-        record!(self, cmd_set_viewport(0, &[vk::Viewport { width, height, max_depth: 1.0, ..Default::default() }]));
+        record!(self, cmd_set_viewport(0, &[vk::Viewport { x, y, width, height, min_depth: 0.0, max_depth: 1.0 }]));
         record!(self, cmd_set_scissor(0, &[vulkan_rect(area)]));
         Ok(())
     }
@@ -85,7 +86,7 @@ impl Recorder {
         record!(self, cmd_push_constants(self.blits.layout, vk::ShaderStageFlags::FRAGMENT, 0, constants));
         record!(self, cmd_set_stencil_reference(vk::StencilFaceFlags::FRONT_AND_BACK, stencil));
         record!(self, cmd_set_stencil_write_mask(vk::StencilFaceFlags::FRONT_AND_BACK, stencil_mask));
-        record!(self, cmd_draw(3, 1, 0, 0));
+        record!(self, cmd_draw(4, 1, 0, 0));
     }
 
     pub(super) fn blit_by_drawing(&mut self, blit: &Blit) -> GlResult {
@@ -171,13 +172,13 @@ impl Recorder {
     }
 
     fn bind_source(&mut self, view: ViewHandle) -> GlResult {
-        let (sampler, set) =
-            (self.samplers.find(&self.device, &SamplerDesc::NEAREST)?, self.allocate_set(self.blits.set_layout)?);
-        let (sampler, image_view) = (self.samplers.raw(&self.device, sampler)?, self.views[view].raw);
-        let images = [vk::DescriptorImageInfo { sampler, image_view, image_layout: vk::ImageLayout::GENERAL }];
-        let write =
-            vk::WriteDescriptorSet::default().dst_set(set).descriptor_type(vk::DescriptorType::COMBINED_IMAGE_SAMPLER);
-        // SAFETY: the set is new, and has that one binding.
+        let sizes = [vk::DescriptorPoolSize { ty: vk::DescriptorType::SAMPLED_IMAGE, descriptor_count: 1 }];
+        let set = self.blits.sets.take(&self.device, &mut self.batches, (self.blits.set_layout, &sizes))?;
+        let images = [vk::DescriptorImageInfo::default()
+            .image_view(self.views[view].raw)
+            .image_layout(vk::ImageLayout::GENERAL)];
+        let write = vk::WriteDescriptorSet::default().dst_set(set).descriptor_type(sizes[0].ty);
+        // SAFETY: no pending command uses the set, which has that one binding.
         unsafe { self.device.raw.update_descriptor_sets(&[write.image_info(&images)], &[]) };
         record!(self, cmd_bind_descriptor_sets(vk::PipelineBindPoint::GRAPHICS, self.blits.layout, 0, &[set], &[]));
         Ok(())

@@ -1,7 +1,7 @@
 //! Copies from image to image, and the clears that Vulkan has no command for.
 //!
 //! A blit that only moves or resolves texels is one Vulkan command. Every other, and every clear through a write
-//! mask, draws one triangle with a shader from `shaders/`.
+//! mask, draws one rectangle with a shader from `shaders/`.
 
 mod clear;
 mod copy;

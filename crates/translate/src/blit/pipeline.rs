@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::Device;
 use crate::error::OrGl;
+use crate::program::Sets;
 use crate::texture::vulkan_format;
 
 /// The kinds of image that a blit shader reads.
@@ -48,6 +49,7 @@ pub struct Key {
 pub struct BlitPipelines {
     pub(super) set_layout: vk::DescriptorSetLayout,
     pub(super) layout: vk::PipelineLayout,
+    pub(super) sets: Sets,
     pipelines: FxHashMap<Key, vk::Pipeline>,
 }
 
@@ -90,9 +92,7 @@ impl BlitPipelines {
     fn create_layouts(&mut self, device: &Device) -> GlResult {
         let stage_flags = vk::ShaderStageFlags::FRAGMENT;
         if self.set_layout == vk::DescriptorSetLayout::null() {
-            // The shaders never use the sampler, but this is the type that the descriptor pools hold.
-            let binding =
-                vk::DescriptorSetLayoutBinding::default().descriptor_type(vk::DescriptorType::COMBINED_IMAGE_SAMPLER);
+            let binding = vk::DescriptorSetLayoutBinding::default().descriptor_type(vk::DescriptorType::SAMPLED_IMAGE);
             let bindings = [binding.descriptor_count(1).stage_flags(stage_flags)];
             let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
             // SAFETY: a plain layout.
@@ -109,6 +109,7 @@ impl BlitPipelines {
     }
 
     pub fn destroy(&mut self, device: &Device) {
+        std::mem::take(&mut self.sets).destroy(device);
         // SAFETY: the GPU is done with this recorder's work, and null handles are ignored.
         unsafe {
             self.pipelines.drain().for_each(|(_, pipeline)| device.raw.destroy_pipeline(pipeline, None));
@@ -142,7 +143,7 @@ fn create(device: &Device, layout: vk::PipelineLayout, key: Key) -> GlResult<vk:
         .front(replace)
         .back(replace);
     let input = vk::PipelineVertexInputStateCreateInfo::default();
-    let assembly = vk::PipelineInputAssemblyStateCreateInfo::default().topology(vk::PrimitiveTopology::TRIANGLE_LIST);
+    let assembly = vk::PipelineInputAssemblyStateCreateInfo::default().topology(vk::PrimitiveTopology::TRIANGLE_STRIP);
     let viewport = vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
     let raster = vk::PipelineRasterizationStateCreateInfo::default().line_width(1.0);
     let multisample = vk::PipelineMultisampleStateCreateInfo::default()

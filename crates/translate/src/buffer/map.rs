@@ -8,7 +8,7 @@ use galena_frontend::buffer::{Access, ByteRange};
 use galena_frontend::features::MAP_ALIGNMENT;
 
 use super::transfer::OldBytes;
-use crate::batch::{Reason, Retired};
+use crate::batch::Reason;
 use crate::error::NO_MEMORY;
 use crate::memory::{Heap, Slice};
 use crate::recorder::Recorder;
@@ -43,12 +43,13 @@ impl Recorder {
     }
 
     /// Moves a buffer to memory that the CPU reads quickly, for good: a program that maps like this once does so again.
+    #[cold]
     fn move_to_cached_memory(&mut self, handle: BufferHandle) -> GlResult {
         let (size, valid) = (self.buffers[handle].size, self.buffers[handle].valid);
-        let memory = self.with_retry(|recorder| recorder.allocate(Heap::Cached, size))?;
+        let memory = self.allocate_with_retry(Heap::Cached, size)?;
         if !valid.is_empty() {
             let copied = self.copy_to_host(BufferSlice { buffer: handle, range: valid }, memory.part(valid));
-            copied.inspect_err(|_| self.retire(self.batches.epoch, Retired::Slice(memory)))?;
+            copied.inspect_err(|_| self.retire_slice(self.batches.epoch, &memory))?;
         }
         self.rename(handle, memory);
         self.buffers[handle].heap = Heap::Cached;
@@ -101,9 +102,10 @@ impl Recorder {
         memory.pointer.ok_or(NO_MEMORY)
     }
 
+    #[inline(never)]
     fn stage_mapping(&mut self, slice: BufferSlice, mapping: &mut Mapping) -> GlResult<Slice> {
         let heap = if mapping.access.contains(Access::READ) { Heap::Cached } else { Heap::Upload };
-        mapping.staging = Some(self.with_retry(|recorder| recorder.allocate(heap, slice.range.size + MAP_ALIGNMENT))?);
+        mapping.staging = Some(self.allocate_with_retry(heap, slice.range.size + MAP_ALIGNMENT)?);
         let staged = mapping.staged(slice.range).ok_or(NO_MEMORY)?;
         let buffer = &self.buffers[slice.buffer];
         let discarded = mapping.access.intersects(Access::INVALIDATE_RANGE | Access::INVALIDATE_BUFFER);
@@ -114,7 +116,7 @@ impl Recorder {
         Ok(staged)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn flush_mapped(&mut self, slice: BufferSlice) -> GlResult {
         let buffer = &mut self.buffers[slice.buffer];
         if let Some(staged) = buffer.mapping.and_then(|mapping| mapping.staged(slice.range)) {
@@ -133,7 +135,7 @@ impl Recorder {
         let outcome = if flushes { self.flush_mapped(BufferSlice { buffer: handle, range }) } else { Ok(()) };
         self.buffers[handle].mapping = None;
         if let Some(staging) = staging {
-            self.retire(self.batches.epoch, Retired::Slice(staging));
+            self.retire_slice(self.batches.epoch, &staging);
         }
         outcome
     }

@@ -65,7 +65,7 @@ impl Buffer {
 
 impl Recorder {
     /// Notes that a command uses a range, on behalf of some draw state or of none. Returns whether it conflicts.
-    #[inline]
+    #[inline(always)]
     pub fn touch_buffer(&mut self, slice: BufferSlice, touch: Touch, bound_as: Dirty) -> bool {
         let buffer = &mut self.buffers[slice.buffer];
         buffer.bound_as |= bound_as;
@@ -113,12 +113,13 @@ impl Recorder {
         Ok(view)
     }
 
+    #[inline(never)]
     fn retire_texel_views(&mut self, views: Vec<(ByteRange, Format, vk::BufferView)>, usage: Usage) {
         views.into_iter().for_each(|(_, _, view)| self.retire(usage.last(), Retired::BufferView(view)));
     }
 
     /// Gives a buffer other memory, and leaves the old to the commands that use it.
-    #[inline]
+    #[inline(always)]
     fn rename(&mut self, handle: BufferHandle, memory: Slice) {
         let buffer = &mut self.buffers[handle];
         let (old, usage) = (std::mem::replace(&mut buffer.memory, memory), std::mem::take(&mut buffer.usage));
@@ -128,7 +129,7 @@ impl Recorder {
             let views = std::mem::take(&mut buffer.texel_views);
             self.retire_texel_views(views, usage);
         }
-        self.retire(usage.last(), Retired::Slice(old));
+        self.retire_slice(usage.last(), &old);
         self.count(crate::Event::Rename, "new memory, so as not to wait");
     }
 }
@@ -143,7 +144,7 @@ impl BufferBackend for Recorder {
             BufferUse::Persistent { read: true } => Heap::Coherent,
         };
         self.keep_budget()?;
-        let memory = self.with_retry(|recorder| recorder.allocate(heap, size))?;
+        let memory = self.allocate_with_retry(heap, size)?;
         let persistent = matches!(usage, BufferUse::Persistent { .. });
         Ok(self.buffers.insert(if persistent {
             Buffer::pinned(memory, heap, size)
@@ -168,10 +169,10 @@ impl BufferBackend for Recorder {
         // The handle may come back as another buffer's.
         self.drawing.dirty |= buffer.bound_as;
         if let Some(staging) = buffer.mapping.and_then(|mapping| mapping.staging) {
-            self.retire(self.batches.epoch, Retired::Slice(staging));
+            self.retire_slice(self.batches.epoch, &staging);
         }
         self.retire_texel_views(buffer.texel_views, buffer.usage);
-        self.retire(buffer.usage.last(), Retired::Slice(buffer.memory));
+        self.retire_slice(buffer.usage.last(), &buffer.memory);
     }
 
     #[inline]
@@ -182,7 +183,7 @@ impl BufferBackend for Recorder {
         }
         if !self.batches.is_finished(buffer.usage.last()) {
             let (heap, size) = (buffer.heap, buffer.size);
-            let memory = self.with_retry(|recorder| recorder.allocate(heap, size))?;
+            let memory = self.allocate_with_retry(heap, size)?;
             self.rename(handle, memory);
         }
         self.buffers[handle].valid = ByteRange::default();

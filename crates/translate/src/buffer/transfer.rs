@@ -7,7 +7,7 @@ use galena_frontend::{Dirty, GlResult};
 
 use super::SMALL;
 use crate::Event;
-use crate::batch::{Reason, Retired, Touch};
+use crate::batch::{Reason, Touch};
 use crate::memory::{Heap, Slice};
 use crate::recorder::Recorder;
 
@@ -21,7 +21,7 @@ pub(super) enum OldBytes {
 
 impl Recorder {
     /// Whether the GPU still has to write within the range. Once it has no writes left, the CPU catches up with them.
-    #[inline]
+    #[inline(always)]
     pub(super) fn is_being_written(&mut self, slice: BufferSlice) -> GlResult<bool> {
         let buffer = &mut self.buffers[slice.buffer];
         if buffer.written_by_gpu.is_empty() {
@@ -44,7 +44,7 @@ impl Recorder {
     }
 
     /// The buffer's own memory for a range, if the CPU can write there now, perhaps after moving the buffer.
-    #[inline]
+    #[inline(always)]
     pub(super) fn writable_memory(&mut self, slice: BufferSlice, old: OldBytes) -> GlResult<Option<Slice>> {
         let BufferSlice { buffer: handle, range } = slice;
         if self.buffers[handle].memory.pointer.is_none() {
@@ -69,7 +69,7 @@ impl Recorder {
         let old_memory = buffer.memory;
         let memory = self.allocate(buffer.heap, buffer.size)?;
         if memory.pointer.is_none() {
-            self.pool.give_back(memory);
+            self.pool.give_back(memory.lease());
             return Ok(None);
         }
         if !kept.is_empty() {
@@ -83,6 +83,7 @@ impl Recorder {
     }
 
     /// Copies from memory that the CPU has written, in order with the commands so far.
+    #[inline(never)]
     pub(super) fn upload(&mut self, staging: Slice, slice: BufferSlice) {
         let commands = self.begin_upload(Reason::BufferCopy, |recorder| &mut recorder.buffers[slice.buffer].usage);
         self.buffers[slice.buffer].note_gpu_write(slice.range);
@@ -128,11 +129,11 @@ impl Recorder {
             unsafe { std::ptr::copy(memory.part(slice.range).bytes().as_ptr(), data.as_mut_ptr(), data.len()) };
             return Ok(());
         }
-        let copy = self.with_retry(|recorder| recorder.allocate(Heap::Cached, slice.range.size))?;
+        let copy = self.allocate_with_retry(Heap::Cached, slice.range.size)?;
         // SAFETY: the copy has finished, and nothing else uses the memory.
         let outcome =
             self.read_back(slice, copy).map(|()| data.copy_from_slice(&unsafe { copy.bytes() }[..data.len()]));
-        self.retire(if outcome.is_ok() { 0 } else { self.batches.epoch }, Retired::Slice(copy));
+        self.retire_slice(if outcome.is_ok() { 0 } else { self.batches.epoch }, &copy);
         outcome
     }
 

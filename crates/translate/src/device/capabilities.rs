@@ -183,10 +183,14 @@ fn format_support(instance: &ash::Instance, physical: vk::PhysicalDevice, format
     if !uses.contains(FormatUses::RENDER) {
         return FormatSupport { uses, sample_counts: 1 };
     }
-    let usage = match format.aspects() {
+    let mut usage = match format.aspects() {
         Aspects::COLOR => vk::ImageUsageFlags::COLOR_ATTACHMENT,
         _ => vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT,
     };
+    // Resolving and copying read the samples in a shader.
+    if uses.contains(FormatUses::SAMPLE) {
+        usage |= vk::ImageUsageFlags::SAMPLED;
+    }
     let (kind, tiling, flags) = (vk::ImageType::TYPE_2D, vk::ImageTiling::OPTIMAL, vk::ImageCreateFlags::empty());
     // SAFETY: a query about a format of Vulkan 1.3's.
     let found = unsafe {

@@ -25,6 +25,7 @@ pub(crate) struct Functions {
     pub dynamic2: ext::extended_dynamic_state2::Device,
     pub dynamic3: ext::extended_dynamic_state3::Device,
     pub feedback: ext::transform_feedback::Device,
+    pub host_copy: ext::host_image_copy::Device,
     pub lines: ext::line_rasterization::Device,
     pub multi_draw: ext::multi_draw::Device,
     pub push_descriptor: khr::push_descriptor::Device,
@@ -38,7 +39,10 @@ pub struct Device {
     pub(crate) queue: Arc<Mutex<vk::Queue>>,
     pub(crate) allocator: ManuallyDrop<Allocator>,
     pub(crate) dynamic: Dynamic,
+    /// Between a link and the first draw.
     pub(crate) compiler: Compiler,
+    /// After the first draw. It has its own thread, so that it holds up no link.
+    pub(crate) optimizer: Compiler,
     pub(crate) stats: OnceLock<Arc<crate::Stats>>,
     pub(crate) disk_cache: Option<Arc<DiskCache>>,
     /// `GALENA_VALIDATE=1`: check each SPIR-V module before Vulkan sees it.
@@ -74,6 +78,7 @@ impl Device {
                 dynamic2: ext::extended_dynamic_state2::Device::new(loader, &raw),
                 dynamic3: ext::extended_dynamic_state3::Device::new(loader, &raw),
                 feedback: ext::transform_feedback::Device::new(loader, &raw),
+                host_copy: ext::host_image_copy::Device::new(loader, &raw),
                 lines: ext::line_rasterization::Device::new(loader, &raw),
                 multi_draw: ext::multi_draw::Device::new(loader, &raw),
                 push_descriptor: khr::push_descriptor::Device::new(loader, &raw),
@@ -84,6 +89,7 @@ impl Device {
             allocator: ManuallyDrop::new(Allocator::new(loader, &raw, adapter)?),
             dynamic: Dynamic::of(&adapter.support),
             compiler: Compiler::default(),
+            optimizer: Compiler::default(),
             stats: OnceLock::new(),
             disk_cache: DiskCache::open(adapter),
             validate_shaders: std::env::var_os("GALENA_VALIDATE").is_some_and(|value| value == "1"),
@@ -101,6 +107,7 @@ impl Device {
     /// Lets all work finish, and starts no more in the background. For when the process is about to exit.
     pub fn settle(&self) {
         self.compiler.stop();
+        self.optimizer.stop();
         self.wait_idle();
     }
 

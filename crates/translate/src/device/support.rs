@@ -58,6 +58,7 @@ support! {
         dynamic_vertex_input: ext::vertex_input_dynamic_state, PhysicalDeviceVertexInputDynamicStateFeaturesEXT;
         feedback: ext::transform_feedback, PhysicalDeviceTransformFeedbackFeaturesEXT;
         generated: ext::primitives_generated_query, PhysicalDevicePrimitivesGeneratedQueryFeaturesEXT;
+        host_copy: ext::host_image_copy, PhysicalDeviceHostImageCopyFeaturesEXT;
         libraries: ext::graphics_pipeline_library, PhysicalDeviceGraphicsPipelineLibraryFeaturesEXT;
         lines: ext::line_rasterization, PhysicalDeviceLineRasterizationFeaturesEXT;
         list_restart: ext::primitive_topology_list_restart, PhysicalDevicePrimitiveTopologyListRestartFeaturesEXT;
@@ -69,6 +70,7 @@ support! {
         view_of_3d: ext::image_2d_view_of_3d, PhysicalDeviceImage2DViewOf3DFeaturesEXT;
     }
     plain {
+        memory_budget: ext::memory_budget;
         pipeline_library: khr::pipeline_library;
         post_depth_coverage: ext::post_depth_coverage;
         push_descriptor: khr::push_descriptor;

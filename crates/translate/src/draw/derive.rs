@@ -3,7 +3,7 @@
 use ash::vk;
 use galena_formats::NumericClass;
 use galena_frontend::backend::*;
-use galena_frontend::state::{BlendFactor, BlendTarget, ClipDepth, ProvokingVertex, RenderState};
+use galena_frontend::state::{Blend, BlendFactor, BlendTarget, ClipDepth, ProvokingVertex, RenderState};
 use galena_frontend::{Dirty, GlResult};
 use galena_glsl::{Scalar, Stage, Uses};
 
@@ -54,31 +54,50 @@ fn raster_key(device: &Device, render: &RenderState, samples: u32) -> RasterKey 
     }
 }
 
-fn target_blend(device: &Device, state: &BlendTarget, attachment: Attachment, output: Option<Scalar>) -> TargetBlend {
-    let class = attachment.format.class();
-    // What GL leaves undefined, an attachment that gets no value of its own type, is left unchanged.
-    let written = output.is_some_and(|scalar| (scalar == Scalar::Float) == (class == NumericClass::Float));
-    let mask = (0..4).filter(|&channel| written && state.write_mask[channel]).map(|channel| 1 << channel).sum();
-    let write_mask = vk::ColorComponentFlags::from_raw(mask);
-    let can_blend = device.capabilities().format(attachment.format).uses.contains(FormatUses::BLEND)
-        && class == NumericClass::Float;
-    if !state.enabled || !can_blend || state.advanced().is_some() {
-        return TargetBlend { write_mask, ..TargetBlend::default() };
+/// What an attachment and the shader's output for it allow. The default is that of no attachment.
+#[derive(Clone, Copy, Default)]
+pub(super) struct TargetTraits {
+    written: bool,
+    can_blend: bool,
+    has_alpha: bool,
+}
+
+impl TargetTraits {
+    fn new(device: &Device, attachment: Attachment, output: Option<Scalar>) -> Self {
+        let is_float = attachment.format.class() == NumericClass::Float;
+        Self {
+            // What GL leaves undefined, an attachment that gets no value of its own type, is left unchanged.
+            written: output.is_some_and(|scalar| (scalar == Scalar::Float) == is_float),
+            can_blend: is_float && device.capabilities().format(attachment.format).uses.contains(FormatUses::BLEND),
+            has_alpha: attachment.has_alpha,
+        }
     }
-    let factors = std::array::from_fn(|index| {
-        vk::BlendFactor::from_raw(match state.factors[index] {
-            BlendFactor::DstAlpha if !attachment.has_alpha => BlendFactor::One,
-            BlendFactor::OneMinusDstAlpha if !attachment.has_alpha => BlendFactor::Zero,
-            BlendFactor::SrcAlphaSaturate if !attachment.has_alpha && index < 2 => BlendFactor::Zero,
-            other => other,
-        } as i32)
-    });
-    TargetBlend {
-        enabled: true,
-        factors,
-        operations: state.equations.map(|equation| vk::BlendOp::from_raw(equation as i32)),
-        write_mask,
+
+    #[inline(always)]
+    fn blend(self, state: &BlendTarget) -> TargetBlend {
+        let [red, green, blue, alpha] = state.write_mask.map(u32::from);
+        let mask = if self.written { red | green << 1 | blue << 2 | alpha << 3 } else { 0 };
+        let write_mask = vk::ColorComponentFlags::from_raw(mask);
+        if !state.enabled || !self.can_blend || state.advanced().is_some() {
+            return TargetBlend { write_mask, ..TargetBlend::default() };
+        }
+        let factors = if self.has_alpha { state.factors } else { with_opaque_destination(state.factors) };
+        TargetBlend {
+            enabled: true,
+            factors: factors.map(|factor| vk::BlendFactor::from_raw(factor as i32)),
+            operations: state.equations.map(|equation| vk::BlendOp::from_raw(equation as i32)),
+            write_mask,
+        }
     }
+}
+
+fn with_opaque_destination(factors: [BlendFactor; 4]) -> [BlendFactor; 4] {
+    std::array::from_fn(|index| match factors[index] {
+        BlendFactor::DstAlpha => BlendFactor::One,
+        BlendFactor::OneMinusDstAlpha => BlendFactor::Zero,
+        BlendFactor::SrcAlphaSaturate if index < 2 => BlendFactor::Zero,
+        other => other,
+    })
 }
 
 fn describe_targets(key: &mut OutputKey, targets: &RenderTargets) {
@@ -102,6 +121,7 @@ fn class_of(topology: Topology) -> vk::PrimitiveTopology {
 }
 
 impl Recorder {
+    #[inline(never)]
     fn derive_raster(&mut self, render: &RenderState) {
         let key = raster_key(&self.device, render, self.pass.targets.samples);
         let per_pipeline = on(self.device.adapter.properties.provoking.provoking_vertex_mode_per_pipeline);
@@ -124,12 +144,10 @@ impl Recorder {
         self.pipelines.rasters.update(&mut self.drawing.id.raster, &key);
     }
 
-    /// Returns whether the output key may have changed.
-    fn derive_multisample(&mut self, render: &RenderState, outputs: &[Option<Scalar>; 8]) -> bool {
+    fn derive_multisample(&mut self, render: &RenderState, outputs: &[Option<Scalar>; 8]) {
         let (state, key) = (&render.multisample, &mut self.drawing.output);
         let applies = state.applies(key.samples);
         let has_alpha = applies && outputs[0] == Some(Scalar::Float);
-        let before = (key.alpha_to_one, key.shaded_samples, key.coverage);
         key.alpha_to_one =
             applies && state.alpha_to_one && self.device.capabilities().has(DeviceFeatures::ALPHA_TO_ONE);
         key.shaded_samples = match () {
@@ -141,88 +159,103 @@ impl Recorder {
             sample_mask: state.sample_mask(key.samples),
             alpha_to_coverage: has_alpha && state.alpha_to_coverage,
         };
-        if !self.device.dynamic.output {
-            key.coverage = coverage;
-        }
-        let changed = before != (key.alpha_to_one, key.shaded_samples, key.coverage);
         if self.device.dynamic.output {
             self.record_coverage_group(coverage);
-        }
-        changed
-    }
-
-    #[inline]
-    fn derive_blend(&mut self, render: &RenderState, outputs: &[Option<Scalar>; 8]) {
-        let has_logic_op = render.blend.logic_op_enabled && self.device.capabilities().has(DeviceFeatures::LOGIC_OP);
-        let logic_op = has_logic_op.then(|| vk::LogicOp::from_raw(render.blend.logic_op as i32));
-        let dynamic = self.device.dynamic.output;
-        if dynamic {
-            self.record_logic_op(logic_op);
         } else {
-            self.drawing.output.blend = BlendKey { logic_op, ..BlendKey::default() };
+            key.coverage = coverage;
         }
-        for (index, state) in render.blend.targets.iter().enumerate().take(self.drawing.output.color_count.max(1)) {
-            let attachment = self.pass.targets.colors[index];
-            let target = attachment.map(|it| target_blend(&self.device, state, it, outputs[index])).unwrap_or_default();
-            if dynamic {
-                self.record_target_blend(index, target);
-            } else {
-                self.drawing.output.blend.targets[index] = target;
+    }
+
+    #[inline(never)]
+    fn derive_blend(&mut self, blend: &Blend) {
+        let has_logic_op = blend.logic_op_enabled && self.device.capabilities().has(DeviceFeatures::LOGIC_OP);
+        let logic_op = has_logic_op.then(|| vk::LogicOp::from_raw(blend.logic_op as i32));
+        self.record_blend_color(blend.color);
+        if self.device.dynamic.output {
+            self.record_logic_op(logic_op);
+            for (index, state) in blend.targets.iter().enumerate().take(self.drawing.output.color_count.max(1)) {
+                self.record_target_blend(index, self.drawing.targets[index].blend(state));
             }
+        } else {
+            self.key_blend(blend, logic_op);
         }
     }
 
-    fn derive_output(&mut self, render: &RenderState, outputs: &[Option<Scalar>; 8]) {
-        let dirty = self.drawing.dirty;
-        let mut changed = dirty.contains(Dirty::FRAMEBUFFER);
-        if changed {
-            describe_targets(&mut self.drawing.output, &self.pass.targets);
+    #[inline(never)]
+    fn key_blend(&mut self, blend: &Blend, logic_op: Option<vk::LogicOp>) {
+        let targets = std::array::from_fn(|index| self.drawing.targets[index].blend(&blend.targets[index]));
+        self.drawing.output.blend = BlendKey { targets, logic_op };
+        self.pipelines.outputs.update(&mut self.drawing.id.output, &self.drawing.output);
+    }
+
+    /// For new attachments, other outputs of the shader, or other multisampling.
+    #[inline(never)]
+    fn derive_output(&mut self, render: &RenderState) {
+        let (outputs, colors) = (self.drawing.outputs, &self.pass.targets.colors);
+        self.drawing.targets = std::array::from_fn(|index| {
+            colors[index].map(|it| TargetTraits::new(&self.device, it, outputs[index])).unwrap_or_default()
+        });
+        describe_targets(&mut self.drawing.output, &self.pass.targets);
+        self.derive_multisample(render, &outputs);
+        self.pipelines.outputs.update(&mut self.drawing.id.output, &self.drawing.output);
+        self.drawing.dirty |= Dirty::BLEND;
+    }
+
+    #[inline(never)]
+    fn derive_input(&mut self, layouts: &[VertexLayout], topology: Topology) {
+        let drawing = &mut self.drawing;
+        drawing.input.topology = class_of(topology);
+        if !self.device.dynamic.vertex_input {
+            drawing.input.layouts.clear();
+            drawing.input.layouts.extend_from_slice(layouts);
         }
-        if dirty.intersects(Dirty::FRAMEBUFFER | Dirty::MULTISAMPLE) {
-            changed |= self.derive_multisample(render, outputs);
-        }
-        if dirty.intersects(Dirty::FRAMEBUFFER | Dirty::BLEND) {
-            self.derive_blend(render, outputs);
-            changed |= !self.device.dynamic.output;
-        }
-        if changed {
-            self.pipelines.outputs.update(&mut self.drawing.id.output, &self.drawing.output);
+        self.pipelines.inputs.update(&mut drawing.id.input, &drawing.input);
+    }
+
+    /// Vulkan lets a device offset points and lines as well, which GL does not.
+    #[inline(never)]
+    fn derive_bias(&mut self, executable: ExecutableHandle, topology: Topology) {
+        let unbiased = matches!(topology, Topology::Points | Topology::Lines | Topology::LineStrip)
+            && !self.executables[executable].shaders.has_stage(Stage::Geometry);
+        if std::mem::replace(&mut self.drawing.unbiased, unbiased) != unbiased {
+            self.drawing.dirty |= Dirty::RASTER;
         }
     }
 
+    #[inline(always)]
     pub(super) fn record_pipeline(
         &mut self,
         executable: ExecutableHandle,
         state: DrawState,
         topology: Topology,
     ) -> GlResult {
-        let (code, drawing) = (&self.executables[executable].code, &mut self.drawing);
-        if (code.uses, code.color_outputs) != (drawing.uses, drawing.outputs) {
-            (drawing.uses, drawing.outputs) = (code.uses, code.color_outputs);
-            drawing.dirty |= Dirty::BLEND | Dirty::MULTISAMPLE | Dirty::VIEWPORT;
+        if self.drawing.dirty.contains(Dirty::PROGRAM) {
+            let (code, drawing) = (&self.executables[executable].code, &mut self.drawing);
+            if code.uses != drawing.uses || code.color_outputs != drawing.outputs {
+                (drawing.uses, drawing.outputs) = (code.uses, code.color_outputs);
+                drawing.dirty |= Dirty::MULTISAMPLE | Dirty::VIEWPORT;
+            }
         }
         let offset = &state.render.raster.polygon_offset;
-        if offset.fill || offset.line || offset.point {
-            // Vulkan lets a device offset points and lines as well, which GL does not.
-            let unbiased = matches!(topology, Topology::Points | Topology::Lines | Topology::LineStrip)
-                && !self.executables[executable].shaders.has_stage(Stage::Geometry);
-            if std::mem::replace(&mut drawing.unbiased, unbiased) != unbiased {
-                drawing.dirty |= Dirty::RASTER;
-            }
+        if offset.fill | offset.line | offset.point {
+            self.derive_bias(executable, topology);
         }
-        let (dirty, outputs) = (drawing.dirty, drawing.outputs);
+        let dirty = self.drawing.dirty;
         if dirty.contains(Dirty::VERTEX_LAYOUT) {
-            drawing.input.topology = class_of(topology);
-            if !self.device.dynamic.vertex_input {
-                drawing.input.layouts.clear();
-                drawing.input.layouts.extend_from_slice(&state.bindings.vertex.layouts);
-            }
-            self.pipelines.inputs.update(&mut drawing.id.input, &drawing.input);
+            self.derive_input(&state.bindings.vertex.layouts, topology);
         }
         if dirty.intersects(Dirty::RASTER | Dirty::FRAMEBUFFER) {
             self.derive_raster(state.render);
         }
-        self.derive_output(state.render, &outputs);
+        if dirty.intersects(Dirty::FRAMEBUFFER | Dirty::MULTISAMPLE) {
+            self.derive_output(state.render);
+        }
+        if self.drawing.dirty.contains(Dirty::BLEND) {
+            self.derive_blend(&state.render.blend);
+        }
+        if dirty & PIPELINE_STATE == Dirty::BLEND && self.device.dynamic.output {
+            return Ok(());
+        }
         let pipeline = self.pipeline(executable, self.drawing.id)?;
         if self.drawing.recorded.pipeline.replace(pipeline) != Some(pipeline) {
             self.end_capture();

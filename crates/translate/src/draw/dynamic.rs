@@ -13,12 +13,8 @@ use crate::framebuffer::vulkan_rect;
 use crate::program::{CoverageKey, RasterKey, TargetBlend};
 use crate::recorder::Recorder;
 
-pub(super) const DYNAMIC_STATE: Dirty = Dirty::FRAMEBUFFER
-    .union(Dirty::VIEWPORT)
-    .union(Dirty::RASTER)
-    .union(Dirty::DEPTH_STENCIL)
-    .union(Dirty::BLEND)
-    .union(Dirty::QUERIES);
+pub(super) const DYNAMIC_STATE: Dirty =
+    Dirty::FRAMEBUFFER.union(Dirty::VIEWPORT).union(Dirty::RASTER).union(Dirty::DEPTH_STENCIL).union(Dirty::QUERIES);
 
 /// `None` is unknown.
 #[derive(Default)]
@@ -41,7 +37,7 @@ pub(super) struct Recorded {
     depth_func: Option<CompareFunc>,
     stencil_test: Option<bool>,
     stencil_faces: [Option<StencilFace>; 2],
-    blend_color: Option<[f32; 4]>,
+    blend_color: Option<[u32; 4]>,
     raster: Option<RasterKey>,
     coverage: Option<(CoverageKey, u32)>,
     logic_op: Option<Option<vk::LogicOp>>,
@@ -51,7 +47,7 @@ pub(super) struct Recorded {
 }
 
 /// Notes `value` as recorded, and returns whether it differs from what was.
-#[inline]
+#[inline(always)]
 fn is_new<T: PartialEq + Clone>(recorded: &mut Option<T>, value: &T) -> bool {
     let new = recorded.as_ref() != Some(value);
     if new {
@@ -76,12 +72,13 @@ macro_rules! set {
 }
 
 impl Recorder {
-    #[inline]
+    #[inline(always)]
     pub(super) fn record_assembly(&mut self, wanted: Topology, restarts: bool) {
         set!(self.topology = wanted => cmd_set_primitive_topology(vk::PrimitiveTopology::from_raw(topology as i32)));
         set!(self.restart = restarts => cmd_set_primitive_restart_enable(restart));
     }
 
+    #[inline(never)]
     pub(super) fn record_dynamic_state(&mut self, state: DrawState) {
         let (render, dirty) = (state.render, self.drawing.dirty);
         if dirty.intersects(Dirty::FRAMEBUFFER | Dirty::VIEWPORT | Dirty::RASTER | Dirty::QUERIES) {
@@ -99,9 +96,11 @@ impl Recorder {
         if dirty.intersects(Dirty::FRAMEBUFFER | Dirty::DEPTH_STENCIL) {
             self.record_depth_stencil(render.depth, &render.stencil);
         }
-        if dirty.contains(Dirty::BLEND) {
-            set!(self.blend_color = render.blend.color => cmd_set_blend_constants(&blend_color));
-        }
+    }
+
+    #[inline(always)]
+    pub(super) fn record_blend_color(&mut self, color: [f32; 4]) {
+        set!(self.blend_color = color.map(f32::to_bits) => cmd_set_blend_constants(&color));
     }
 
     fn record_viewports(&mut self, state: &Viewports, discard: bool) {
@@ -202,7 +201,7 @@ impl Recorder {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn record_logic_op(&mut self, operation: Option<vk::LogicOp>) {
         if is_new(&mut self.drawing.recorded.logic_op, &operation) {
             record!(self, dynamic3.cmd_set_logic_op_enable_ext(operation.is_some().into()));
@@ -210,7 +209,7 @@ impl Recorder {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn record_target_blend(&mut self, index: usize, target: TargetBlend) {
         if is_new(&mut self.drawing.recorded.blend_enables[index], &target.enabled) {
             record!(self, dynamic3.cmd_set_color_blend_enable_ext(index as u32, 1, &target.enabled.into()));

@@ -23,13 +23,15 @@ pub struct Drawing {
     /// What the frontend has changed, and what must be recorded or touched again for reasons of the backend's own.
     pub dirty: Dirty,
     pub capture: Option<Counters>,
-    /// The topology and the indices of the last draw.
-    shape: Option<(Topology, Option<Indices>)>,
+    /// Those of the last draw.
+    topology: Option<Topology>,
+    indices: Option<Indices>,
     /// Those of the last executable.
     uses: Uses,
     /// The draw makes no polygons. Kept up to date only while some polygon offset is enabled.
     unbiased: bool,
     outputs: [Option<Scalar>; 8],
+    targets: [derive::TargetTraits; 8],
     input: InputKey,
     output: OutputKey,
     id: PipelineId,
@@ -43,10 +45,12 @@ impl Default for Drawing {
         Self {
             dirty: Dirty::all(),
             capture: None,
-            shape: None,
+            topology: None,
+            indices: None,
             uses: Uses::empty(),
             unbiased: false,
             outputs: [None; _],
+            targets: Default::default(),
             input: InputKey::default(),
             output: OutputKey::default(),
             id: PipelineId::default(),
@@ -60,7 +64,34 @@ impl Default for Drawing {
 const DESCRIPTORS: Dirty = Dirty::PROGRAM.union(Dirty::BUFFERS).union(Dirty::TEXTURES);
 const NO_EXECUTABLE: galena_frontend::GlError = invalid_operation("no program is in use");
 
+impl Drawing {
+    #[inline(always)]
+    fn has_shape_of(&self, call: &DrawCall) -> bool {
+        self.topology == Some(call.topology) && self.indices == call.indices
+    }
+
+    /// Queues a draw that differs from the last only in its vertices. Returns whether it was one.
+    #[inline(always)]
+    fn join(&mut self, dirty: Dirty, call: &DrawCall) -> bool {
+        let Work::Direct(run, instances) = call.work else { return false };
+        (self.dirty | dirty).is_empty() && self.has_shape_of(call) && self.queue.join(run, instances)
+    }
+}
+
 impl Recorder {
+    #[inline(never)]
+    fn draw_afresh(&mut self, state: DrawState, call: &DrawCall) -> GlResult {
+        self.count(Event::Draw, "");
+        if self.stats.is_some() && self.drawing.join(state.dirty, call) {
+            return Ok(());
+        }
+        self.drawing.dirty |= state.dirty;
+        self.prepare(state, call)?;
+        self.start_queue(call);
+        self.retire_filled_streams();
+        self.keep_budget()
+    }
+
     /// For a new command buffer, or after recording anything that binds a pipeline of its own.
     pub fn forget_recorded_state(&mut self) {
         self.drawing.dirty = Dirty::all();
@@ -70,14 +101,27 @@ impl Recorder {
     }
 
     /// On a device with no feedback of its own, a capture reaches the backend as descriptors.
-    #[inline]
+    #[inline(always)]
     fn capture_to_record<'a>(&self, bindings: &'a Bindings) -> Option<&'a Capture> {
         let capture = bindings.capture.as_ref();
         capture.filter(|_| self.drawing.dirty.contains(Dirty::FEEDBACK) && self.device.capabilities().has_feedback())
     }
 
+    #[inline(never)]
+    fn touch_parameters(&mut self, work: &Work) -> bool {
+        let slices = match *work {
+            Work::Direct(..) => [None; 2],
+            Work::Captured { counter, .. } => [Some(counter), None],
+            Work::Indirect { commands, count_from, .. } => [Some(commands), count_from],
+        };
+        slices
+            .into_iter()
+            .flatten()
+            .fold(false, |hazard, slice| hazard | self.touch_buffer(slice, Touch::Read, Dirty::empty()))
+    }
+
     /// Notes the accesses of the state that is dirty. Returns whether any conflicts.
-    #[inline]
+    #[inline(always)]
     fn touch_draw(&mut self, executable: ExecutableHandle, bindings: &Bindings, call: &DrawCall) -> bool {
         let (dirty, mut hazard) = (self.drawing.dirty, false);
         if dirty.intersects(DESCRIPTORS) {
@@ -86,14 +130,8 @@ impl Recorder {
         if dirty.contains(Dirty::VERTEX_ARRAY) {
             hazard |= self.touch_vertices(&bindings.vertex, call.indices);
         }
-        match call.work {
-            Work::Direct(..) => {}
-            Work::Captured { counter, .. } => hazard |= self.touch_buffer(counter, Touch::Read, Dirty::empty()),
-            Work::Indirect { commands, count_from, .. } => {
-                for slice in [Some(commands), count_from].into_iter().flatten() {
-                    hazard |= self.touch_buffer(slice, Touch::Read, Dirty::empty());
-                }
-            }
+        if !matches!(call.work, Work::Direct(..)) {
+            hazard |= self.touch_parameters(&call.work);
         }
         if let Some(capture) = self.capture_to_record(bindings) {
             hazard |= self.touch_capture(capture);
@@ -102,10 +140,11 @@ impl Recorder {
     }
 
     /// On failure the dirty bits stay set, so the next draw starts again.
+    #[inline(always)]
     fn prepare(&mut self, state: DrawState, call: &DrawCall) -> GlResult {
         let bindings = state.bindings;
         let executable = bindings.resources.executable.ok_or(NO_EXECUTABLE)?;
-        if self.drawing.shape != Some((call.topology, call.indices)) {
+        if !self.drawing.has_shape_of(call) {
             self.note_shape(call);
         }
         if self.drawing.dirty.contains(Dirty::FRAMEBUFFER) {
@@ -118,9 +157,7 @@ impl Recorder {
             self.end_capture();
         }
         if self.touch_draw(executable, bindings, call) {
-            self.close_pass(Reason::Hazard);
-            self.barrier();
-            self.touch_draw(executable, bindings, call);
+            self.separate_draw(executable, bindings, call);
         }
         if !self.pass.is_open {
             self.begin_pass();
@@ -151,12 +188,19 @@ impl Recorder {
         Ok(())
     }
 
+    #[cold]
+    fn separate_draw(&mut self, executable: ExecutableHandle, bindings: &Bindings, call: &DrawCall) {
+        self.close_pass(Reason::Hazard);
+        self.barrier();
+        self.touch_draw(executable, bindings, call);
+    }
+
+    #[inline(never)]
     fn note_shape(&mut self, call: &DrawCall) {
-        let old = self.drawing.shape.replace((call.topology, call.indices));
-        if old.is_none_or(|(topology, _)| topology != call.topology) {
+        if self.drawing.topology.replace(call.topology) != Some(call.topology) {
             self.drawing.dirty |= Dirty::VERTEX_LAYOUT;
         }
-        if old.is_none_or(|(_, indices)| indices != call.indices) {
+        if std::mem::replace(&mut self.drawing.indices, call.indices) != call.indices {
             self.drawing.dirty |= Dirty::VERTEX_ARRAY;
         }
     }
@@ -181,15 +225,11 @@ impl DrawBackend for Recorder {
     }
 
     fn draw(&mut self, state: DrawState, call: &DrawCall) -> GlResult {
-        self.drawing.dirty |= state.dirty;
-        let unchanged = self.drawing.dirty.is_empty() && self.drawing.shape == Some((call.topology, call.indices));
-        if !unchanged || !matches!(call.work, Work::Direct(..)) {
-            self.prepare(state, call)?;
+        if self.stats.is_none() && self.drawing.join(state.dirty, call) {
+            Ok(())
+        } else {
+            self.draw_afresh(state, call)
         }
-        self.queue_draw(call);
-        self.count(Event::Draw, "");
-        self.retire_filled_streams();
-        self.keep_budget()
     }
 
     fn dispatch(&mut self, resources: &ShaderResources, queries: &[QueryHandle], groups: Dispatch) -> GlResult {

@@ -64,7 +64,7 @@ impl Bound {
 }
 
 impl Recorder {
-    #[inline]
+    #[inline(always)]
     pub(super) fn touch_vertices(&mut self, input: &VertexInput, indices: Option<Indices>) -> bool {
         let mut hazard = false;
         for source in &input.sources {
@@ -76,7 +76,7 @@ impl Recorder {
         hazard | slice.is_some_and(|slice| self.touch_buffer(slice, Touch::Read, Dirty::VERTEX_ARRAY))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn record_vertices(
         &mut self,
         input: &VertexInput,
@@ -94,10 +94,7 @@ impl Recorder {
             let (constant, (buffer, offset), size) = match *source {
                 VertexSource::Buffer(slice) => (None, self.locate(slice), slice.range.size),
                 VertexSource::Constant(words) if self.drawing.vertices.constants[location] == Some(words) => continue,
-                VertexSource::Constant(words) => {
-                    let staged = self.stage(bytemuck::bytes_of(&words), 16)?;
-                    (Some(words), (staged.buffer, staged.offset), staged.size)
-                }
+                VertexSource::Constant(words) => (Some(words), self.stage_constant(words)?, 16),
             };
             let bound = &mut self.drawing.vertices;
             if (bound.buffers[location], bound.offsets[location], bound.sizes[location]) != (buffer, offset, size) {
@@ -130,6 +127,12 @@ impl Recorder {
         Ok(())
     }
 
+    #[inline(never)]
+    fn stage_constant(&mut self, words: [u32; 4]) -> GlResult<(vk::Buffer, u64)> {
+        self.stage(bytemuck::bytes_of(&words), 16).map(|staged| (staged.buffer, staged.offset))
+    }
+
+    #[inline(never)]
     fn record_layouts(&mut self, layouts: &[VertexLayout]) {
         let largest_divisor = self.device.adapter.properties.divisor.max_vertex_attrib_divisor.max(1);
         let (mut bindings, mut attributes) = (SmallVec::<[_; 8]>::new(), SmallVec::<[_; 8]>::new());

@@ -58,6 +58,8 @@ fn ranked_types(adapter: &Adapter, heap: Heap) -> Vec<(u32, Flags)> {
 pub struct Allocator {
     inner: Mutex<gpu_allocator::vulkan::Allocator>,
     types: [Vec<(u32, Flags)>; Heap::ALL.len()],
+    /// An image of this size has an allocation of its own, which goes back to the device when the image does.
+    large_image: u64,
 }
 
 impl Allocator {
@@ -76,16 +78,20 @@ impl Allocator {
         });
         let inner =
             inner.map_err(|_| InitError::Failed("set up its memory", vk::Result::ERROR_INITIALIZATION_FAILED))?;
-        Ok(Self { inner: Mutex::new(inner), types: Heap::ALL.map(|heap| ranked_types(adapter, heap)) })
+        // A GPU may allow as few as 4,096 allocations.
+        let large_image = if adapter.kind == AdapterKind::Cpu { MIB } else { 32 * MIB };
+        Ok(Self { large_image, inner: Mutex::new(inner), types: Heap::ALL.map(|heap| ranked_types(adapter, heap)) })
     }
 
-    /// Tries each type that suits the heap in turn. Returns the properties of the one that had room.
+    /// For an image, or else a buffer. Tries each type that suits the heap in turn.
+    /// Returns the properties of the one that had room.
     pub fn allocate(
         &self,
         heap: Heap,
         requirements: vk::MemoryRequirements,
-        linear: bool,
+        image: Option<vk::Image>,
     ) -> GlResult<(Allocation, Flags)> {
+        let own = image.filter(|_| requirements.size >= self.large_image);
         let mut allowed =
             self.types[heap as usize].iter().filter(|(index, _)| requirements.memory_type_bits >> index & 1 != 0);
         let allocated = allowed.find_map(|&(index, flags)| {
@@ -93,12 +99,17 @@ impl Allocator {
                 name: "",
                 requirements: requirements.memory_type_bits(1 << index),
                 location: MemoryLocation::Unknown,
-                linear,
-                allocation_scheme: AllocationScheme::GpuAllocatorManaged,
+                linear: image.is_none(),
+                allocation_scheme: own.map_or(AllocationScheme::GpuAllocatorManaged, AllocationScheme::DedicatedImage),
             };
             Some((self.inner.lock().allocate(&description).ok()?, flags))
         });
         allocated.ok_or(NO_MEMORY)
+    }
+
+    /// How much has been taken from the device, in use or not.
+    pub fn reserved_bytes(&self) -> u64 {
+        self.inner.lock().capacity()
     }
 
     pub fn free(&self, allocation: Allocation) {

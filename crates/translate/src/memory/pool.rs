@@ -5,14 +5,14 @@ use std::sync::Arc;
 use ash::vk;
 use galena_frontend::buffer::ByteRange;
 use galena_frontend::features::MAP_ALIGNMENT;
-use galena_frontend::{GlResult, ensure};
+use galena_frontend::{GlError, GlResult, ensure};
 use gpu_allocator::vulkan::Allocation;
 
 use super::{Heap, Slice};
-use crate::Device;
 use crate::batch::{Epoch, Reason};
 use crate::error::{NO_MEMORY, OrGl};
 use crate::recorder::Recorder;
+use crate::{AdapterKind, Device};
 
 /// Small slices come in powers of two. From here on, each doubling has four classes, and each slice its own buffer.
 const LARGE: u64 = 1 << 18;
@@ -20,12 +20,27 @@ const SLAB_BYTES: u64 = 1 << 18;
 /// Free memory beyond this goes back to the device.
 const SPARE_BYTES: u64 = 48 << 20;
 
+/// Names a slice that the pool handed out.
+#[derive(Clone, Copy)]
+pub struct Lease {
+    block: u32,
+    offset: u32,
+}
+
+impl Slice {
+    /// The slice must be whole.
+    #[inline(always)]
+    pub fn lease(&self) -> Lease {
+        Lease { block: self.block, offset: self.offset as u32 }
+    }
+}
+
 struct Block {
-    buffer: vk::Buffer,
+    whole: Slice,
+    slice_size: u64,
     allocation: Allocation,
     list: usize,
     slices_in_use: u32,
-    size: u64,
     /// When the GPU zeroes it, if the CPU cannot.
     zeroed_in: Epoch,
 }
@@ -38,7 +53,7 @@ pub struct Pool {
     blocks: Vec<Option<Block>>,
     vacant_blocks: Vec<u32>,
     /// By size class and then by heap.
-    free: Vec<Vec<Slice>>,
+    free: Vec<Vec<Lease>>,
     /// The size of the blocks with no slice in use.
     spare_bytes: u64,
 }
@@ -70,41 +85,44 @@ impl Pool {
     }
 
     /// The free list for a request, and the size of its slices.
-    #[inline]
+    #[inline(always)]
     fn class(&self, heap: Heap, size: u64) -> (usize, u64) {
         let power = size.max(self.granule).next_power_of_two();
-        let step = if power > LARGE { power / 8 } else { power };
-        let rounded = size.max(1).next_multiple_of(step);
+        if power <= LARGE {
+            return (power.ilog2() as usize * 4 * Heap::ALL.len() + heap as usize, power);
+        }
+        let step = power / 8;
+        let rounded = size.next_multiple_of(step);
         let class = power.ilog2() as usize * 4 + ((power - rounded) / step) as usize;
         (class * Heap::ALL.len() + heap as usize, rounded)
     }
 
-    #[inline]
+    #[inline(always)]
     fn block(&mut self, index: u32) -> &mut Block {
         self.blocks[index as usize].as_mut().expect("a block outlives its slices")
     }
 
-    #[inline]
-    fn take(&mut self, list: usize) -> Option<Slice> {
-        let slice = self.free[list].pop()?;
-        let block = self.block(slice.block);
+    /// The list must not be empty.
+    #[inline(always)]
+    fn take(&mut self, list: usize) -> Slice {
+        let lease = self.free[list].pop().expect("the list has been filled");
+        let block = self.block(lease.block);
         block.slices_in_use += 1;
+        let (slice, size) = (block.whole.part(ByteRange::new(lease.offset.into(), block.slice_size)), block.whole.size);
         if block.slices_in_use == 1 {
-            self.spare_bytes -= slice.size.max(SLAB_BYTES);
+            self.spare_bytes -= size;
         }
-        Some(slice)
+        slice
     }
 
-    /// The slice must be whole, and the GPU done with it.
-    #[inline]
-    pub fn give_back(&mut self, slice: Slice) {
-        let block = self.block(slice.block);
+    /// The GPU must be done with the slice.
+    #[inline(always)]
+    pub fn give_back(&mut self, lease: Lease) {
+        let block = self.block(lease.block);
         block.slices_in_use -= 1;
-        let (list, unused) = (block.list, block.slices_in_use == 0);
-        self.free[list].push(slice);
-        if unused {
-            self.spare_bytes += slice.size.max(SLAB_BYTES);
-        }
+        let (list, freed) = (block.list, if block.slices_in_use == 0 { block.whole.size } else { 0 });
+        self.free[list].push(lease);
+        self.spare_bytes += freed;
     }
 
     /// Returns all of the new block.
@@ -118,7 +136,7 @@ impl Pool {
         requirements.alignment = requirements.alignment.max(self.granule);
         // SAFETY: nothing has used the buffer.
         let discard = |_: &_| unsafe { device.raw.destroy_buffer(buffer, None) };
-        let (allocation, flags) = device.allocator.allocate(heap, requirements, true).inspect_err(discard)?;
+        let (allocation, flags) = device.allocator.allocate(heap, requirements, None).inspect_err(discard)?;
         // SAFETY: the memory is only bound, flushed and invalidated, within this allocation.
         let memory = unsafe { allocation.memory() };
         // SAFETY: the allocation meets the buffer's requirements.
@@ -143,9 +161,10 @@ impl Pool {
             incoherent: incoherent.then_some((memory, allocation.offset())),
             block: index,
         };
-        self.blocks[index as usize] = Some(Block { buffer, allocation, list, slices_in_use: 0, size, zeroed_in: 0 });
+        self.blocks[index as usize] =
+            Some(Block { whole, slice_size, allocation, list, slices_in_use: 0, zeroed_in: 0 });
         self.free[list]
-            .extend((0..size / slice_size).rev().map(|at| whole.part(ByteRange::new(at * slice_size, slice_size))));
+            .extend((0..size / slice_size).rev().map(|at| Lease { block: index, offset: (at * slice_size) as u32 }));
         self.spare_bytes += size;
         Ok(whole)
     }
@@ -154,7 +173,7 @@ impl Pool {
         for (index, slot) in (0..).zip(&mut self.blocks) {
             if let Some(block) = slot.take_if(|block| doomed(block)) {
                 // SAFETY: no slice of the buffer is in use.
-                unsafe { self.device.raw.destroy_buffer(block.buffer, None) };
+                unsafe { self.device.raw.destroy_buffer(block.whole.buffer, None) };
                 self.device.allocator.free(block.allocation);
                 self.vacant_blocks.push(index);
             }
@@ -166,7 +185,8 @@ impl Pool {
         if always || self.spare_bytes > SPARE_BYTES {
             self.destroy_blocks(|block| block.slices_in_use == 0 && block.zeroed_in <= finished);
             self.free.iter_mut().for_each(|list| list.retain(|slice| self.blocks[slice.block as usize].is_some()));
-            self.spare_bytes = self.blocks.iter().flatten().filter(|it| it.slices_in_use == 0).map(|it| it.size).sum();
+            self.spare_bytes =
+                self.blocks.iter().flatten().filter(|it| it.slices_in_use == 0).map(|it| it.whole.size).sum();
         }
     }
 }
@@ -179,21 +199,31 @@ impl Drop for Pool {
 
 impl Recorder {
     /// A slice of at least `size` bytes. It never submits, so it is safe in the middle of recording a command.
-    #[inline]
+    #[inline(always)]
     pub fn allocate(&mut self, heap: Heap, size: u64) -> GlResult<Slice> {
-        if size <= LARGE
-            && let Some(slice) = self.pool.take(self.pool.class(heap, size).0)
-        {
-            return Ok(slice);
+        self.allocate_with(heap, size, |recorder| recorder.fill_list(heap, size))
+    }
+
+    /// The same, but if memory runs out it finishes the open batch and tries again.
+    #[inline(always)]
+    pub fn allocate_with_retry(&mut self, heap: Heap, size: u64) -> GlResult<Slice> {
+        self.allocate_with(heap, size, |recorder| recorder.with_retry(|recorder| recorder.fill_list(heap, size)))
+    }
+
+    #[inline(always)]
+    fn allocate_with(&mut self, heap: Heap, size: u64, fill: impl FnOnce(&mut Self) -> GlResult) -> GlResult<Slice> {
+        ensure(size <= 1 << 60, NO_MEMORY)?;
+        let (list, _) = self.pool.class(heap, size);
+        if self.pool.free[list].is_empty() {
+            fill(self)?;
         }
-        self.allocate_slowly(heap, size)
+        Ok(self.pool.take(list))
     }
 
     #[cold]
-    fn allocate_slowly(&mut self, heap: Heap, size: u64) -> GlResult<Slice> {
+    fn fill_list(&mut self, heap: Heap, size: u64) -> GlResult {
         let properties = &self.device.adapter.properties;
-        let largest = properties.v13.max_buffer_size.min(properties.v11.max_memory_allocation_size).min(1 << 60);
-        ensure(size <= largest, NO_MEMORY)?;
+        let largest = properties.v13.max_buffer_size.min(properties.v11.max_memory_allocation_size);
         let (list, rounded) = self.pool.class(heap, size);
         self.release_finished();
         if self.pool.free[list].is_empty() {
@@ -205,11 +235,15 @@ impl Recorder {
             })?;
             self.zero_block(block)?;
         }
-        self.pool.take(list).ok_or(NO_MEMORY)
+        Ok(())
     }
 
-    /// Memory that is new from the device may hold another program's data. After this it holds only the share group's.
+    /// Memory that is new from a GPU may hold another process's data. That of a CPU device cannot, and takes no room
+    /// until it is touched.
     fn zero_block(&mut self, block: Slice) -> GlResult {
+        if self.device.adapter.kind == AdapterKind::Cpu {
+            return Ok(());
+        }
         if block.pointer.is_none() {
             self.pool.block(block.block).zeroed_in = self.zero_on_device(block.buffer);
             return Ok(());
@@ -220,14 +254,19 @@ impl Recorder {
     }
 
     /// Runs `attempt`, and if memory runs out, frees all that finishing the open batch can free and runs it again.
+    #[inline(always)]
     pub fn with_retry<T>(&mut self, mut attempt: impl FnMut(&mut Self) -> GlResult<T>) -> GlResult<T> {
-        match attempt(self) {
-            Err(NO_MEMORY) => {
-                self.wait(self.batches.epoch, Reason::OutOfMemory)?;
-                self.pool.trim(true, self.batches.finished);
-                attempt(self)
-            }
-            outcome => outcome,
-        }
+        attempt(self).or_else(|error| {
+            self.make_room(error)?;
+            attempt(self)
+        })
+    }
+
+    #[cold]
+    fn make_room(&mut self, error: GlError) -> GlResult {
+        ensure(error == NO_MEMORY, error)?;
+        self.wait(self.batches.epoch, Reason::OutOfMemory)?;
+        self.pool.trim(true, self.batches.finished);
+        Ok(())
     }
 }

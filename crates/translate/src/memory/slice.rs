@@ -28,7 +28,7 @@ pub struct Slice {
 unsafe impl Send for Slice {}
 
 impl Slice {
-    #[inline]
+    #[inline(always)]
     pub fn part(&self, range: ByteRange) -> Self {
         assert!(range.end() <= self.size, "a part lies within its slice");
         Self {
@@ -70,8 +70,13 @@ impl Slice {
     }
 
     /// Makes what the CPU wrote visible to the GPU.
-    #[inline]
+    #[inline(always)]
     pub fn flush(&self, device: &Device) -> GlResult {
+        if self.is_coherent() { Ok(()) } else { self.flush_atoms(device) }
+    }
+
+    #[inline(never)]
+    fn flush_atoms(self, device: &Device) -> GlResult {
         // SAFETY: the range is mapped, and made of whole atoms.
         self.atoms(device).map_or(Ok(()), |range| unsafe { device.raw.flush_mapped_memory_ranges(&[range]) }.or_gl())
     }

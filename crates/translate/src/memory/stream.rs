@@ -5,7 +5,6 @@ use galena_frontend::backend::{BufferBackend, BufferHandle, BufferSlice};
 use galena_frontend::buffer::ByteRange;
 
 use super::{Heap, Slice};
-use crate::batch::Retired;
 use crate::buffer::Buffer;
 use crate::recorder::Recorder;
 
@@ -52,11 +51,11 @@ impl Recorder {
             // A large slice has a buffer of its own, so it starts at zero and needs no room for alignment.
             let memory = self.allocate(Heap::Upload, size.max(CHUNK_BYTES))?;
             if size >= CHUNK_BYTES {
-                self.retire(self.batches.epoch, Retired::Slice(memory));
+                self.retire_slice(self.batches.epoch, &memory);
                 return Ok(memory.part(ByteRange::new(0, size)));
             }
             if let Some(full) = self.streams.staging.replace(Chunk { owner: (), memory, used: 0 }) {
-                self.retire(self.batches.epoch, Retired::Slice(full.memory));
+                self.retire_slice(self.batches.epoch, &full.memory);
             }
         }
     }
@@ -86,7 +85,7 @@ impl Recorder {
     }
 
     /// Call after a draw.
-    #[inline]
+    #[inline(always)]
     pub fn retire_filled_streams(&mut self) {
         while let Some(buffer) = self.streams.filled.pop() {
             self.destroy_buffer(buffer);

@@ -99,7 +99,7 @@ fn with_shaders<R>(
     let mut provoking = vk::PipelineRasterizationProvokingVertexStateCreateInfoEXT::default()
         .provoking_vertex_mode(key.provoking_vertex);
     let mut lines = vk::PipelineRasterizationLineStateCreateInfoEXT::default()
-        .line_rasterization_mode(key.line_mode)
+        .line_rasterization_mode(if device.dynamic.raster { Default::default() } else { key.line_mode })
         .stippled_line_enable(key.line_stipple)
         .line_stipple_factor(1);
     let mut raster = vk::PipelineRasterizationStateCreateInfo::default()

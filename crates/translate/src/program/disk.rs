@@ -1,7 +1,7 @@
 //! The cache of compiled pipelines on disk: one file for each executable, holding its `VkPipelineCache`.
 //!
-//! A file is a 128-bit checksum and then the data. Its name is a hash of the SPIR-V, the Vulkan driver, the device and
-//! Galena's version, and the checksum covers the name, so a damaged or foreign file is never read as valid. Files are
+//! A file's name is a hash of the SPIR-V, the Vulkan driver, the device and Galena's version. Its contents are sealed
+//! with that name, so a damaged or foreign file is never read as valid. Files are
 //! written under another name and then renamed, which makes the cache safe between processes. Any failure is a miss.
 
 use std::fs;
@@ -11,9 +11,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::SystemTime;
 
+use galena_frontend::program::seal::{seal, unseal};
 use xxhash_rust::xxh3::Xxh3;
 
-use crate::Adapter;
+use crate::{Adapter, AdapterKind};
 
 const DEFAULT_MEBIBYTES: u64 = 256;
 /// What even an empty file costs.
@@ -41,8 +42,10 @@ impl DiskCache {
     pub fn open(adapter: &Adapter) -> Option<Arc<Self>> {
         let mebibytes =
             std::env::var("GALENA_CACHE_MB").ok().and_then(|text| text.parse().ok()).unwrap_or(DEFAULT_MEBIBYTES);
-        let base = || absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache")));
-        let folder = absolute("GALENA_CACHE_DIR").or_else(|| Some(base()?.join("galena")))?.join("pipelines");
+        let base = absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache")));
+        // lavapipe and SwiftShader keep nothing in a pipeline cache.
+        let base = base.filter(|_| adapter.kind != AdapterKind::Cpu);
+        let folder = absolute("GALENA_CACHE_DIR").or_else(|| Some(base?.join("galena")))?.join("pipelines");
         let device = &adapter.properties.core;
         let numbers = [device.vendor_id, device.device_id, device.driver_version];
         let identity =
@@ -85,17 +88,10 @@ impl Entry {
         self.cache.shard(self.key).join(format!("{:032x}", self.key))
     }
 
-    fn checksum(&self, data: &[u8]) -> [u8; 16] {
-        let mut hash = Xxh3::new();
-        hash.update(&self.key.to_le_bytes());
-        hash.update(data);
-        hash.digest128().to_le_bytes()
-    }
-
     pub(super) fn load(&self) -> Option<Vec<u8>> {
         let path = self.path();
         let contents = fs::read(&path).ok()?;
-        let (_, data) = contents.split_first_chunk().filter(|(sum, data)| **sum == self.checksum(data))?;
+        let data = unseal(&self.key.to_le_bytes(), &contents)?;
         let _ = fs::File::open(&path).and_then(|file| file.set_modified(SystemTime::now()));
         log::debug!("found {} on disk", path.display());
         self.stored.store(data.len(), Relaxed);
@@ -112,7 +108,7 @@ impl Entry {
             fs::create_dir_all(&shard)?;
             if self.cache.make_room(&shard, (data.len() as u64 + 16).next_multiple_of(BLOCK)) {
                 let mut file = tempfile::NamedTempFile::new_in(&shard)?;
-                file.write_all(&[&self.checksum(data), data].concat())?;
+                file.write_all(&seal(&self.key.to_le_bytes(), data))?;
                 file.persist(self.path())?;
             }
             Ok(())

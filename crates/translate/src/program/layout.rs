@@ -4,8 +4,8 @@ use ash::vk;
 use galena_frontend::GlResult;
 use galena_glsl::{BindingKind, Dimension, StageMask};
 
-use crate::Device;
 use crate::error::OrGl;
+use crate::{AdapterKind, Device};
 
 /// One descriptor as an update template reads it: a buffer's info, an image's info, or a buffer view.
 pub type DescriptorData = [u64; 3];
@@ -35,7 +35,7 @@ pub fn descriptor_type(kind: BindingKind) -> vk::DescriptorType {
         | BindingKind::CaptureBuffer { .. } => T::STORAGE_BUFFER,
         BindingKind::Sampler { ty, .. } if ty.dimension == Dimension::Buffer => T::UNIFORM_TEXEL_BUFFER,
         BindingKind::Image { ty, .. } if ty.dimension == Dimension::Buffer => T::STORAGE_TEXEL_BUFFER,
-        BindingKind::Sampler { .. } | BindingKind::FramebufferColor => T::COMBINED_IMAGE_SAMPLER,
+        BindingKind::Sampler { .. } | BindingKind::FramebufferColor { .. } => T::COMBINED_IMAGE_SAMPLER,
         BindingKind::Image { .. } => T::STORAGE_IMAGE,
     }
 }
@@ -58,7 +58,9 @@ impl Layout {
             entries.push(entry.descriptor_count(binding.count).offset(total as usize * stride).stride(stride));
             total += binding.count;
         }
-        self.pushed = total > 0 && total <= device.adapter.properties.push_descriptor.max_push_descriptors;
+        // On lavapipe a push costs more than the draw. See `sets`.
+        self.pushed = (1..=device.adapter.properties.push_descriptor.max_push_descriptors).contains(&total)
+            && device.adapter.kind != AdapterKind::Cpu;
         let flags =
             if self.pushed { vk::DescriptorSetLayoutCreateFlags::PUSH_DESCRIPTOR_KHR } else { Default::default() };
         let info = vk::DescriptorSetLayoutCreateInfo::default().flags(flags).bindings(&bindings);

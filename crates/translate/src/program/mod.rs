@@ -7,13 +7,17 @@ mod disk;
 mod executable;
 mod key;
 mod layout;
+mod optimize;
 mod pipeline;
+mod sets;
 mod shaders;
 mod stand_in;
+mod trial;
 
 pub use background::Compiler;
-pub use descriptor::{Descriptors, SetPool};
+pub use descriptor::Descriptors;
 pub use disk::DiskCache;
 pub use executable::Executable;
 pub use key::*;
 pub use pipeline::{PipelineId, Pipelines};
+pub use sets::Sets;

@@ -10,6 +10,7 @@ use galena_frontend::backend::ExecutableHandle;
 use rustc_hash::FxHashMap;
 
 use super::create::{Parts, create_graphics, link};
+use super::optimize::Optimizing;
 use super::{InputKey, OutputKey, RasterKey};
 use crate::Device;
 use crate::recorder::Recorder;
@@ -46,7 +47,7 @@ impl<K: Clone + Eq + Hash> Numbered<K> {
         });
     }
 
-    fn key(&self, number: u32) -> &K {
+    pub(super) fn key(&self, number: u32) -> &K {
         &self.values[number as usize].0
     }
 
@@ -64,6 +65,7 @@ pub struct Pipelines {
     pub inputs: Numbered<InputKey>,
     pub rasters: Numbered<RasterKey>,
     pub outputs: Numbered<OutputKey>,
+    pub(super) optimizing: Optimizing,
 }
 
 impl Pipelines {
@@ -78,7 +80,7 @@ impl Pipelines {
 }
 
 impl Recorder {
-    #[inline]
+    #[inline(always)]
     pub fn pipeline(&mut self, handle: ExecutableHandle, id: PipelineId) -> GlResult<vk::Pipeline> {
         match self.executables[handle].pipelines.iter().rfind(|(known, _)| *known == id) {
             Some(&(_, pipeline)) => Ok(pipeline),
@@ -89,7 +91,7 @@ impl Recorder {
     #[cold]
     fn create_pipeline(&mut self, handle: ExecutableHandle, id: PipelineId) -> GlResult<vk::Pipeline> {
         let (device, executable) = (&*self.device, &mut self.executables[handle]);
-        let Pipelines { inputs, rasters, outputs } = &mut self.pipelines;
+        let Pipelines { inputs, rasters, outputs, .. } = &mut self.pipelines;
         let raster = *rasters.key(id.raster);
         // Sample shading is part of the compiled shaders, and so is any raster state that is not dynamic.
         let library_fits = raster == RasterKey::initial(device.support()) && outputs.key(id.output).shaded_samples == 0;
@@ -108,6 +110,9 @@ impl Recorder {
             create_graphics(device, Parts { input, shaders: Some((&executable.shaders, raster)), output })?
         };
         executable.pipelines.push((id, pipeline));
+        if library != vk::Pipeline::null() {
+            self.optimize_later(handle, id);
+        }
         Ok(pipeline)
     }
 }

@@ -8,15 +8,15 @@ use galena_glsl::{Stage, Uses};
 use parking_lot::Mutex;
 use spirv_tools::val::Validator;
 
-use super::RasterKey;
 use super::create::{Parts, create_graphics};
 use super::disk::Entry;
 use super::layout::{Layout, stage_flags};
+use super::{PipelineId, RasterKey};
 use crate::Device;
 use crate::error::OrGl;
 
 pub struct Shaders {
-    device: Arc<Device>,
+    pub(super) device: Arc<Device>,
     code: Arc<galena_glsl::Executable>,
     pub(super) layout: Layout,
     modules: Vec<(vk::ShaderStageFlags, vk::ShaderModule)>,
@@ -24,6 +24,8 @@ pub struct Shaders {
     cache: OnceLock<(vk::PipelineCache, Option<Entry>)>,
     /// Locked while compiling.
     compiled: Mutex<Option<vk::Pipeline>>,
+    /// What the optimizer has finished, until the recorder takes it.
+    pub(super) optimized: Mutex<Vec<(PipelineId, vk::Pipeline)>>,
 }
 
 fn validate(words: &[u32]) -> GlResult {
@@ -37,9 +39,8 @@ fn validate(words: &[u32]) -> GlResult {
 
 impl Shaders {
     pub(super) fn new(device: &Arc<Device>, code: Arc<galena_glsl::Executable>) -> GlResult<Self> {
-        let (layout, modules) = Default::default();
-        let mut shaders =
-            Self { device: device.clone(), code, layout, modules, cache: OnceLock::new(), compiled: Mutex::new(None) };
+        let (layout, modules, cache, compiled, optimized) = Default::default();
+        let mut shaders = Self { device: device.clone(), code, layout, modules, cache, compiled, optimized };
         let compute = shaders.has_stage(Stage::Compute);
         shaders.layout.create(
             device,
@@ -127,6 +128,7 @@ impl Drop for Shaders {
         // SAFETY: the recorder has let go, so the GPU is done with these. Null handles are ignored.
         unsafe {
             raw.destroy_pipeline(self.compiled.get_mut().unwrap_or_default(), None);
+            self.optimized.get_mut().iter().for_each(|&(_, pipeline)| raw.destroy_pipeline(pipeline, None));
             raw.destroy_pipeline_cache(self.cache.get().map(|cache| cache.0).unwrap_or_default(), None);
             self.modules.iter().for_each(|&(_, module)| raw.destroy_shader_module(module, None));
         }

@@ -50,7 +50,7 @@ impl Recorder {
         };
         let samples = if ty.multisample { 4 } else { 1 };
         let image = self.image_now(&ImageDesc { kind, format, size: [1; 3], levels: 1, layers, samples })?;
-        self.zero_unwritten(image, u32::MAX);
+
         let desc = ViewDesc {
             usage: ViewUse::Storage,
             kind: view,
@@ -68,7 +68,9 @@ impl Recorder {
     /// It never submits, so it is safe in the middle of recording a draw.
     pub(super) fn stand_in(&mut self, kind: BindingKind, writes: bool) -> GlResult<Descriptor> {
         let texels = match kind {
-            BindingKind::Sampler { ty, .. } => Some((ty, format_of(ty, None))),
+            BindingKind::Sampler { ty, .. } | BindingKind::FramebufferColor { ty, .. } => {
+                Some((ty, format_of(ty, None)))
+            }
             BindingKind::Image { ty, format, .. } => Some((ty, format_of(ty, format))),
             _ => None,
         };

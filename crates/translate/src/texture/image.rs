@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use ash::vk;
-use galena_formats::{Aspects, Format};
 use galena_frontend::backend::*;
-use galena_frontend::{GlResult, ensure, invalid_operation};
+use galena_frontend::{GlResult, ensure, invalid_operation, out_of_memory};
 use gpu_allocator::vulkan::Allocation;
 
-use super::{vulkan_aspects, vulkan_format};
+use super::usage::describe;
+use super::vulkan_aspects;
 use crate::Device;
 use crate::batch::{Reason, Retired, Touch, Usage};
 use crate::error::{NO_MEMORY, OrGl};
@@ -20,6 +20,7 @@ pub struct ImageMemory {
     device: Arc<Device>,
     pub raw: vk::Image,
     pub desc: ImageDesc,
+    pub(super) usage: vk::ImageUsageFlags,
     allocation: Option<Allocation>,
 }
 
@@ -32,70 +33,19 @@ pub struct Image {
     pub(super) views: Vec<(ViewDesc, ViewHandle)>,
 }
 
-/// What the image's format allows, and what the integer format that can view its texels does.
-fn uses_with_views(capabilities: &Capabilities, desc: &ImageDesc) -> FormatUses {
-    let views = [Format::R8Uint, Format::R16Uint, Format::R32Uint, Format::Rg32Uint, Format::Rgba32Uint];
-    let viewable = desc.format.aspects() == Aspects::COLOR && desc.samples == 1;
-    let view = views.into_iter().find(|view| viewable && view.block() == desc.format.block());
-    [desc.format, desc.format.linear()].into_iter().chain(view).map(|format| capabilities.format(format).uses).collect()
-}
-
-/// GL never says what an image is for, so it gets every usage that it can have.
-fn usage_flags(capabilities: &Capabilities, desc: &ImageDesc) -> vk::ImageUsageFlags {
-    use vk::ImageUsageFlags as U;
-    let uses = uses_with_views(capabilities, desc);
-    let attachment =
-        if desc.format.aspects() == Aspects::COLOR { U::COLOR_ATTACHMENT } else { U::DEPTH_STENCIL_ATTACHMENT };
-    let stores = desc.samples == 1
-        || capabilities.has(DeviceFeatures::IMAGE_MULTISAMPLE)
-            && capabilities.limits.storage_sample_counts & desc.samples != 0;
-    let optional = [
-        (U::SAMPLED, uses.contains(FormatUses::SAMPLE)),
-        (attachment, uses.contains(FormatUses::RENDER)),
-        (U::STORAGE, uses.contains(FormatUses::STORAGE) && stores && desc.format.aspects() == Aspects::COLOR),
-    ];
-    optional.into_iter().filter(|row| row.1).fold(U::TRANSFER_SRC | U::TRANSFER_DST, |all, row| all | row.0)
-}
-
-fn create_flags(capabilities: &Capabilities, desc: &ImageDesc) -> vk::ImageCreateFlags {
-    use vk::ImageCreateFlags as F;
-    let volume = desc.kind == ImageKind::D3 && !desc.format.is_compressed();
-    let optional = [
-        (F::MUTABLE_FORMAT, desc.format.aspects() == Aspects::COLOR),
-        (F::EXTENDED_USAGE, uses_with_views(capabilities, desc) != capabilities.format(desc.format).uses),
-        (F::CUBE_COMPATIBLE, desc.kind == ImageKind::Cube),
-        (F::TYPE_2D_ARRAY_COMPATIBLE, volume),
-        (F::TYPE_2D_VIEW_COMPATIBLE_EXT, volume && capabilities.has(DeviceFeatures::IMAGE_2D_VIEW_OF_3D)),
-    ];
-    optional.into_iter().filter(|row| row.1).fold(F::empty(), |all, row| all | row.0)
-}
-
 impl ImageMemory {
     fn new(device: &Arc<Device>, desc: &ImageDesc) -> GlResult<Self> {
         let largest = device.adapter.properties.v11.max_memory_allocation_size;
         let base_level = desc.format.block().image_bytes(desc.size) as u64;
         ensure(base_level.saturating_mul(u64::from(desc.layers * desc.samples)) < largest, NO_MEMORY)?;
-        let [width, height, depth] = desc.size;
-        let info = vk::ImageCreateInfo::default()
-            .flags(create_flags(device.capabilities(), desc))
-            .image_type(match desc.kind {
-                ImageKind::D1 => vk::ImageType::TYPE_1D,
-                ImageKind::D2 | ImageKind::Cube => vk::ImageType::TYPE_2D,
-                ImageKind::D3 => vk::ImageType::TYPE_3D,
-            })
-            .format(vulkan_format(desc.format))
-            .extent(vk::Extent3D { width, height, depth })
-            .mip_levels(desc.levels)
-            .array_layers(desc.layers)
-            .samples(vk::SampleCountFlags::from_raw(desc.samples))
-            .usage(usage_flags(device.capabilities(), desc));
-        // SAFETY: the frontend keeps to the device's formats and limits.
+        let info = describe(device, desc).ok_or(out_of_memory("the Vulkan device cannot make such an image"))?;
+        // SAFETY: the device allows such an image.
         let raw = unsafe { device.raw.create_image(&info, None) }.or_gl()?;
-        let mut image = Self { device: device.clone(), raw, desc: *desc, allocation: None };
+        let mut image = Self { device: device.clone(), raw, desc: *desc, usage: info.usage, allocation: None };
         // SAFETY: the image was just created.
         let requirements = unsafe { device.raw.get_image_memory_requirements(raw) };
         ensure(requirements.size <= largest, NO_MEMORY)?;
-        let allocation = image.allocation.insert(device.allocator.allocate(Heap::Device, requirements, false)?.0);
+        let allocation = image.allocation.insert(device.allocator.allocate(Heap::Device, requirements, Some(raw))?.0);
         // SAFETY: the allocation meets the image's requirements.
         unsafe { device.raw.bind_image_memory(raw, allocation.memory(), allocation.offset()) }.or_gl()?;
         Ok(image)
@@ -128,7 +78,10 @@ impl Recorder {
     /// A new image, without submitting anything to make room for it.
     pub fn image_now(&mut self, desc: &ImageDesc) -> GlResult<ImageHandle> {
         let memory = Arc::new(ImageMemory::new(&self.device, desc)?);
-        let usage = self.initialize_image(memory.raw, vulkan_aspects(desc.format.aspects()));
+        let usage = match memory.takes_host_copies() {
+            true => self.initialize_on_host(memory.raw).map(|()| Usage::default())?,
+            false => self.initialize_image(memory.raw, vulkan_aspects(desc.format.aspects())),
+        };
         Ok(self.images.insert(Image { memory, usage, unwritten: (1 << desc.levels) - 1, views: Vec::new() }))
     }
 
@@ -152,11 +105,14 @@ impl Recorder {
     }
 
     /// Notes that a command uses an image. Returns whether it conflicts.
-    #[inline]
+    #[inline(always)]
     pub fn touch_image(&mut self, image: ImageHandle, touch: Touch) -> bool {
-        if self.images[image].unwritten != 0 {
-            self.zero_unwritten(image, u32::MAX);
-        }
         self.images[image].usage.touch(self.batches.epoch, touch)
+    }
+
+    /// The same, for a transfer command, which reaches the image through no view.
+    pub fn touch_region(&mut self, region: &ImageRegion, touch: Touch) -> bool {
+        self.zero_for(region, touch);
+        self.touch_image(region.image, touch)
     }
 }

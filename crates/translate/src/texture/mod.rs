@@ -1,8 +1,10 @@
 //! Images, their views, samplers, and transfers of texels.
 
+mod host;
 mod image;
 mod sampler;
 mod transfer;
+mod usage;
 mod view;
 mod zero;
 

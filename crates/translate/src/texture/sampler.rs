@@ -98,7 +98,7 @@ impl Samplers {
         self.raw(device, sampler).map(|_| sampler)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn raw(&mut self, device: &Device, sampler: SamplerHandle) -> GlResult<vk::Sampler> {
         let raw = self.table[sampler].1;
         if raw == vk::Sampler::null() { self.revive(device, sampler) } else { Ok(raw) }

@@ -6,7 +6,7 @@ use galena_frontend::backend::*;
 use galena_frontend::{Dirty, GlResult};
 
 use super::vulkan_aspects;
-use crate::batch::{Reason, Retired, Touch};
+use crate::batch::{Reason, Touch};
 use crate::memory::Heap;
 use crate::recorder::Recorder;
 
@@ -66,13 +66,18 @@ impl Recorder {
     pub(super) fn upload_texels(&mut self, region: &ImageRegion, fill: &mut dyn FnMut(&mut [u8])) -> GlResult {
         let block = self.block_of(region);
         let (size, alignment) = (block.image_bytes(region.size) as u64, u64::from(block.bytes) * 4);
+        if self.can_copy_on_host(region) && self.needs_no_zeroing(region) {
+            self.write_on_host(region, size as usize, fill)?;
+            self.zero_for(region, Touch::Write);
+            return Ok(());
+        }
         let staging = self.with_retry(|recorder| recorder.staging(size, alignment))?;
         // SAFETY: fresh staging memory is used by nothing else.
         fill(unsafe { staging.bytes() });
         if self.pass.has_pending_clear() && self.is_attached(region.image) {
             self.end_pass(Reason::ImageCopy);
         }
-        self.zero_around(region);
+        self.zero_for(region, Touch::Write);
         let commands = self.begin_upload(Reason::ImageCopy, |recorder| &mut recorder.images[region.image].usage);
         let (image, copy) = self.buffer_image_copy(region, staging.offset, BufferPitch::default());
         // SAFETY: the command buffer is recording outside a render pass, and the region lies within the image.
@@ -82,22 +87,24 @@ impl Recorder {
 
     pub(super) fn download_texels(&mut self, region: &ImageRegion, take: &mut dyn FnMut(&[u8])) -> GlResult {
         let size = self.block_of(region).image_bytes(region.size);
-        let memory = self.with_retry(|recorder| recorder.allocate(Heap::Cached, size as u64))?;
-        self.begin_transfer(Reason::ImageRead, |recorder, _| recorder.touch_image(region.image, Touch::Read));
+        if self.images[region.image].unwritten >> region.level & 1 == 0 && self.can_copy_on_host(region) {
+            return self.read_on_host(region, size, take);
+        }
+        let memory = self.allocate_with_retry(Heap::Cached, size as u64)?;
+        self.begin_transfer(Reason::ImageRead, |recorder, _| recorder.touch_region(region, Touch::Read));
         let (image, copy) = self.buffer_image_copy(region, memory.offset, BufferPitch::default());
         record!(self, cmd_copy_image_to_buffer(image, GENERAL, memory.buffer, &copy));
         let epoch = self.batches.epoch;
         let copied = self.wait(epoch, Reason::ImageRead).and_then(|()| memory.invalidate(&self.device));
         // SAFETY: the copy has finished, and nothing else uses the memory.
         let outcome = copied.map(|()| take(&unsafe { memory.bytes() }[..size]));
-        self.retire(epoch, Retired::Slice(memory));
+        self.retire_slice(epoch, &memory);
         outcome
     }
 
     pub(super) fn unpack_from_buffer(&mut self, source: BufferSlice, pitch: BufferPitch, region: &ImageRegion) {
         self.begin_transfer(Reason::ImageCopy, |recorder, _| {
-            recorder.touch_buffer(source, Touch::Read, Dirty::empty())
-                | recorder.touch_image(region.image, Touch::Write)
+            recorder.touch_buffer(source, Touch::Read, Dirty::empty()) | recorder.touch_region(region, Touch::Write)
         });
         let (buffer, offset) = self.locate(source);
         let (image, copy) = self.buffer_image_copy(region, offset, pitch);
@@ -106,7 +113,7 @@ impl Recorder {
 
     pub(super) fn pack_to_buffer(&mut self, region: &ImageRegion, destination: BufferSlice, pitch: BufferPitch) {
         self.begin_transfer(Reason::ImageCopy, |recorder, _| {
-            recorder.touch_image(region.image, Touch::Read)
+            recorder.touch_region(region, Touch::Read)
                 | recorder.touch_buffer(destination, Touch::Write, Dirty::empty())
         });
         let (buffer, offset) = self.locate(destination);

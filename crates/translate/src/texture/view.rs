@@ -2,8 +2,8 @@
 
 use ash::vk;
 use galena_formats::{Aspects, Component, Swizzle};
-use galena_frontend::GlResult;
 use galena_frontend::backend::*;
+use galena_frontend::{GlResult, ensure, invalid_operation};
 
 use super::{vulkan_aspects, vulkan_format};
 use crate::error::OrGl;
@@ -48,6 +48,10 @@ impl Recorder {
             ViewUse::Attachment if desc.aspects == Aspects::COLOR => vk::ImageUsageFlags::COLOR_ATTACHMENT,
             ViewUse::Attachment => vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT,
         });
+        ensure(
+            image.memory.usage.contains(usage.usage),
+            invalid_operation("the Vulkan device cannot use the image so"),
+        )?;
         let range = vk::ImageSubresourceRange {
             aspect_mask: vulkan_aspects(desc.aspects),
             base_mip_level: desc.first_level,
@@ -66,6 +70,7 @@ impl Recorder {
         let raw = unsafe { self.device.raw.create_image_view(&info, None) }.or_gl()?;
         let view = self.views.insert(View { raw, image: handle });
         image.views.push((*desc, view));
+        self.zero_unwritten(handle, ((1 << desc.levels) - 1) << desc.first_level);
         Ok(view)
     }
 }

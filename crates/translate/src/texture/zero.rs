@@ -1,7 +1,7 @@
 //! Keeps what device memory held before from showing through a new image.
 //!
-//! A level is zeroed when it is first used, unless that use is an upload that replaces all of it. Nothing earlier in the
-//! batch has used the level, so the zeroing goes with the uploads and ends no render pass.
+//! A level is zeroed when a view or a transfer first reaches it, unless that transfer replaces all of it. Nothing
+//! earlier in the batch has used the level, so the zeroing goes with the uploads and ends no render pass.
 
 use ash::vk;
 use galena_formats::Aspects;
@@ -9,6 +9,7 @@ use galena_frontend::GlResult;
 use galena_frontend::backend::*;
 
 use super::vulkan_aspects;
+use crate::batch::Touch;
 use crate::recorder::Recorder;
 
 const GENERAL: vk::ImageLayout = vk::ImageLayout::GENERAL;
@@ -70,12 +71,18 @@ impl Recorder {
         }
     }
 
-    /// Call before an upload.
-    pub(super) fn zero_around(&mut self, region: &ImageRegion) {
-        let image = &mut self.images[region.image];
-        if *region == whole_level(region.image, &image.memory.desc, region.level) {
-            image.unwritten &= !(1 << region.level);
-        } else if image.unwritten != 0 {
+    /// Whether an upload would leave no texel of its level unwritten.
+    pub(super) fn needs_no_zeroing(&self, region: &ImageRegion) -> bool {
+        let image = &self.images[region.image];
+        image.unwritten >> region.level & 1 == 0
+            || *region == whole_level(region.image, &image.memory.desc, region.level)
+    }
+
+    /// Call before a transfer is recorded.
+    pub fn zero_for(&mut self, region: &ImageRegion, touch: Touch) {
+        if touch.writes() && self.needs_no_zeroing(region) {
+            self.images[region.image].unwritten &= !(1 << region.level);
+        } else {
             self.zero_unwritten(region.image, 1 << region.level);
         }
     }

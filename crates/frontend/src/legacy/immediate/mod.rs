@@ -14,7 +14,7 @@ pub(super) use vertices::Vertices;
 
 use super::lighting::{MaterialSet, Materials};
 use super::list::{NEVER_COMPILED, Step};
-use crate::draw::{Column, Feed, Mode};
+use crate::draw::{Column, Feed, InputList, Mode};
 use crate::features::CommandSet;
 use crate::vertex::CurrentValue;
 use crate::*;
@@ -26,6 +26,8 @@ pub(crate) struct Immediate {
     /// `None` outside `glBegin` and `glEnd`.
     mode: Option<Mode>,
     vertices: Vertices,
+    /// The inputs that the table has exactly the columns for, if any.
+    columns_for: Option<InputList>,
     /// The material properties that have changed since the first vertex.
     varying_materials: MaterialSet,
     /// Materials that have been replaced, each with the number of vertices that there were by then.
@@ -39,6 +41,7 @@ impl Immediate {
         Self {
             mode: None,
             vertices: Vertices::default(),
+            columns_for: None,
             varying_materials: MaterialSet(0),
             past_materials: Vec::new(),
             commands: offered.intersection(&INSIDE_BEGIN_END.iter().copied().collect()),
@@ -97,8 +100,13 @@ impl Context {
         self.dismiss_current_changes();
         self.prepare_supplied(mode, Feed::Supplied)?;
         let extra = DIVERTED_SLOTS.into_iter().take(if self.is_diverted() { DIVERTED_SLOTS.len() } else { 0 });
+        let inputs = self.draw.input_list().filter(|_| extra.len() == 0);
         let immediate = &mut self.legacy.immediate;
-        immediate.vertices.restart(self.draw.wanted_columns().chain(extra.map(Column::of)));
+        if std::mem::replace(&mut immediate.columns_for, inputs) == inputs && inputs.is_some() {
+            immediate.vertices.clear();
+        } else {
+            immediate.vertices.restart(self.draw.wanted_columns().chain(extra.map(Column::of)));
+        }
         immediate.mode = Some(mode);
         self.choose_runnable();
         Ok(())
@@ -124,6 +132,7 @@ impl Context {
     #[cold]
     fn draw_with_materials(&mut self, mode: Mode, vertices: &mut Vertices) -> GlResult {
         let immediate = &mut self.legacy.immediate;
+        immediate.columns_for = None;
         let (varying, mut history) =
             (std::mem::take(&mut immediate.varying_materials), std::mem::take(&mut immediate.past_materials));
         let latest = self.legacy.lighting.materials;

@@ -11,6 +11,7 @@ use crate::*;
 pub struct Vertices {
     pub columns: Columns,
     cells: Vec<Cell>,
+    rows: usize,
     /// Scratch space for putting the rows in another order.
     indices: [Vec<u32>; 2],
 }
@@ -42,7 +43,7 @@ impl Vertices {
     /// Starts afresh. The first column is always the position, so that vertices can be counted.
     #[inline]
     pub fn restart(&mut self, columns: impl Iterator<Item = Column>) {
-        self.cells.clear();
+        self.clear();
         self.columns.clear();
         self.columns.push(Column::of(0));
         for column in columns {
@@ -52,13 +53,15 @@ impl Vertices {
         }
     }
 
+    #[inline]
     pub fn clear(&mut self) {
         self.cells.clear();
+        self.rows = 0;
     }
 
     #[inline]
     pub fn len(&self) -> usize {
-        self.cells.len() / self.columns.len().max(1)
+        self.rows
     }
 
     #[inline]
@@ -72,7 +75,10 @@ impl Vertices {
 
     #[inline]
     pub fn push(&mut self, current: &[CurrentValue]) {
-        self.cells.extend(self.columns.iter().map(|column| current[usize::from(column.slot)].words(column.half)));
+        for column in &self.columns {
+            self.cells.push(current[usize::from(column.slot)].words(column.half));
+        }
+        self.rows += 1;
     }
 
     pub fn add_column(&mut self, column: Column, value: impl Fn(usize) -> [f32; 4]) {

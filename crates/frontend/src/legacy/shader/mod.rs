@@ -201,8 +201,19 @@ impl Context {
     }
 
     /// Brings [`Stages`] up to date. Returns whether either program has changed.
+    #[inline(always)]
     pub(crate) fn resolve_legacy_stages(&mut self) -> GlResult<bool> {
-        let before = (self.legacy.stages.vertex.clone(), self.legacy.stages.fragment.clone());
+        let is_whole = |linked: &LinkedProgram| linked.has(Stage::Vertex) && linked.has(Stage::Fragment);
+        let unneeded = !self.legacy.stages.in_use()
+            && self.legacy.stages.window.is_none()
+            && self.program_in_use().is_some_and(is_whole);
+        if unneeded { Ok(false) } else { self.choose_stand_ins() }
+    }
+
+    #[inline(never)]
+    fn choose_stand_ins(&mut self) -> GlResult<bool> {
+        let ids = |stages: &Stages| [&stages.vertex, &stages.fragment].map(|program| program.as_ref().map(Ref::id));
+        let before = ids(&self.legacy.stages);
         let has_vertex_shader = self.stage_program(Stage::Vertex).is_some() && self.legacy.stages.window.is_none();
         let (fragment, reads) = self.fragment_stand_in(has_vertex_shader)?;
         let vertex = (!has_vertex_shader).then(|| self.vertex_stand_in(reads)).transpose()?;
@@ -210,8 +221,7 @@ impl Context {
         if vertex.is_none() {
             stages.vertex_key = None;
         }
-        let changed = (&before.0, &before.1) != (&vertex, &fragment);
         (stages.vertex, stages.fragment) = (vertex, fragment);
-        Ok(changed)
+        Ok(ids(stages) != before)
     }
 }

@@ -1,0 +1,57 @@
+//! The colour attachments as textures, for a shader that fetches from the framebuffer or blends for itself.
+//!
+//! The program orders its own writes and reads, with `glFramebufferFetchBarrierEXT` or `glBlendBarrier`.
+
+use galena_formats::{Component, NumericClass};
+use galena_glsl::{AttachmentShape, Dimension, Scalar, TextureType};
+
+use crate::backend::{Descriptor, ImageKind, SamplerDesc, ViewKind, ViewUse};
+use crate::texture::Image;
+use crate::*;
+
+fn shape_of(image: &Image) -> AttachmentShape {
+    let (dimension, first_slice) = match image.storage.desc.kind {
+        ImageKind::D1 => (Dimension::D1, 0),
+        ImageKind::D3 => (Dimension::D3, image.layer as u16),
+        _ => (Dimension::D2, 0),
+    };
+    AttachmentShape { dimension, multisample: image.storage.desc.samples > 1, first_slice }
+}
+
+fn scalar_of(image: &Image) -> Scalar {
+    match image.shape.format.class() {
+        NumericClass::Float => Scalar::Float,
+        NumericClass::Int => Scalar::Int,
+        NumericClass::Uint => Scalar::Uint,
+    }
+}
+
+impl Context {
+    /// What [`galena_glsl::Variant::attachments`] lists.
+    pub(super) fn unusual_attachments(&mut self) -> GlResult<Vec<(u8, AttachmentShape)>> {
+        let complete = self.drawable_framebuffer()?;
+        let shapes = (0..).zip(&complete.colors).filter_map(|(index, image)| Some((index, shape_of(image.as_ref()?))));
+        Ok(shapes.filter(|&(_, shape)| shape != AttachmentShape::PLAIN).collect())
+    }
+
+    /// A shader that expects another type than the attachment has reads zeros.
+    #[cold]
+    pub(super) fn attachment_as_texture(&mut self, attachment: u8, ty: TextureType) -> GlResult<Descriptor> {
+        let complete = self.drawable_framebuffer()?;
+        let image = complete.colors.get(usize::from(attachment)).and_then(Option::as_ref);
+        let Some(image) = image.filter(|image| shape_of(image).texture_type(scalar_of(image)) == ty) else {
+            return Ok(Descriptor::Null);
+        };
+        let kind = match ty.dimension {
+            Dimension::D1 => ViewKind::D1Array,
+            Dimension::D3 => ViewKind::D3,
+            _ => ViewKind::D2Array,
+        };
+        let mut view = image.view_desc(ViewUse::Sampled, kind, image.format(self.framebuffers.srgb));
+        if !image.shape.internal.base.has_alpha() {
+            view.swizzle.0[3] = Component::One;
+        }
+        let backend = &mut self.shared.backend;
+        Ok(Descriptor::Texture(backend.view(image.storage.handle(), &view)?, backend.sampler(&SamplerDesc::NEAREST)?))
+    }
+}

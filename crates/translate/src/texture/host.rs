@@ -1,0 +1,85 @@
+//! Copies that the CPU makes to and from an image by itself, with `VK_EXT_host_image_copy`.
+//!
+//! They hold no staging memory and submit nothing, but only an image that no pending command uses can have them.
+
+use std::sync::Arc;
+
+use ash::vk;
+use galena_frontend::GlResult;
+use galena_frontend::backend::ImageRegion;
+
+use super::ImageMemory;
+use crate::error::{NO_MEMORY, OrGl};
+use crate::recorder::Recorder;
+
+const GENERAL: vk::ImageLayout = vk::ImageLayout::GENERAL;
+/// Scratch space up to this size is kept for the next copy.
+const KEPT_BYTES: usize = 4 << 20;
+
+impl ImageMemory {
+    pub(super) fn takes_host_copies(&self) -> bool {
+        self.usage.contains(vk::ImageUsageFlags::HOST_TRANSFER_EXT)
+    }
+}
+
+impl Recorder {
+    /// Takes a new image to the layout that it keeps for good.
+    pub(super) fn initialize_on_host(&self, image: vk::Image) -> GlResult {
+        let range = vk::ImageSubresourceRange::default().aspect_mask(vk::ImageAspectFlags::COLOR);
+        let range = range.level_count(vk::REMAINING_MIP_LEVELS).layer_count(vk::REMAINING_ARRAY_LAYERS);
+        let change = vk::HostImageLayoutTransitionInfoEXT::default().image(image).new_layout(GENERAL);
+        // SAFETY: the image is new, and was made for host copies.
+        unsafe { self.device.functions.host_copy.transition_image_layout(&[change.subresource_range(range)]) }.or_gl()
+    }
+
+    /// What another recorder or a window does with an image is not known here, so it must be this one's alone.
+    pub(super) fn can_copy_on_host(&mut self, region: &ImageRegion) -> bool {
+        let image = &self.images[region.image];
+        image.memory.takes_host_copies()
+            && Arc::strong_count(&image.memory) == 1
+            && !(self.pass.has_pending_clear() && self.is_attached(region.image))
+            && self.batches.is_finished(image.usage.last())
+    }
+
+    /// The texels go by way of words, since a copy may count on their alignment.
+    fn with_scratch(&mut self, size: usize, copy: impl FnOnce(&Self, &mut [u8]) -> GlResult) -> GlResult {
+        let (mut words, length) = (std::mem::take(&mut self.host_scratch), size.div_ceil(size_of::<u128>()));
+        words.try_reserve_exact(length.saturating_sub(words.len())).map_err(|_| NO_MEMORY)?;
+        words.resize(words.len().max(length), 0);
+        let outcome = copy(self, &mut bytemuck::cast_slice_mut(&mut words)[..size]);
+        if size <= KEPT_BYTES {
+            self.host_scratch = words;
+        }
+        outcome
+    }
+
+    pub(super) fn write_on_host(
+        &mut self,
+        region: &ImageRegion,
+        size: usize,
+        fill: &mut dyn FnMut(&mut [u8]),
+    ) -> GlResult {
+        self.with_scratch(size, |recorder, bytes| {
+            fill(bytes);
+            let (image, layers, offset, extent) = recorder.vulkan_region(region);
+            let copy = vk::MemoryToImageCopyEXT::default().host_pointer(bytes.as_ptr().cast());
+            let copies = [copy.image_subresource(layers).image_offset(offset).image_extent(extent)];
+            let info = vk::CopyMemoryToImageInfoEXT::default().dst_image(image).dst_image_layout(GENERAL);
+            // SAFETY: no pending command uses the image, and the bytes are those of the region.
+            unsafe { recorder.device.functions.host_copy.copy_memory_to_image(&info.regions(&copies)) }.or_gl()
+        })
+    }
+
+    pub(super) fn read_on_host(&mut self, region: &ImageRegion, size: usize, take: &mut dyn FnMut(&[u8])) -> GlResult {
+        self.with_scratch(size, |recorder, bytes| {
+            let (image, layers, offset, extent) = recorder.vulkan_region(region);
+            let copy = vk::ImageToMemoryCopyEXT::default().host_pointer(bytes.as_mut_ptr().cast());
+            let copies = [copy.image_subresource(layers).image_offset(offset).image_extent(extent)];
+            let info = vk::CopyImageToMemoryInfoEXT::default().src_image(image).src_image_layout(GENERAL);
+            // SAFETY: no pending command uses the image, and there is room for the region.
+            unsafe { recorder.device.functions.host_copy.copy_image_to_memory(&info.regions(&copies)) }.or_gl()?;
+            take(bytes);
+            Ok(())
+        })
+    }
+}
