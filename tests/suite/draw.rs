@@ -288,3 +288,25 @@ fn an_optimised_pipeline_draws_what_the_linked_one_did() {
         }
     });
 }
+
+#[test]
+fn small_integers_widen_by_their_own_sign() {
+    run(CORE, || unsafe {
+        Target::new(1, 1);
+        vertex_array();
+        buffer(gl::ARRAY_BUFFER, &[200u8, 1, 0, 0], gl::STATIC_DRAW);
+        gl::EnableVertexAttribArray(0);
+        for (declared, stored, expected) in [("ivec4", gl::UNSIGNED_BYTE, 200), ("uvec4", gl::BYTE, -56)] {
+            let source =
+                format!("#version 330\nin {declared} v; flat out int seen; void main() {{ seen = int(v.x); }}");
+            capturing_program(&[(gl::VERTEX_SHADER, &source)], &["seen"], gl::INTERLEAVED_ATTRIBS);
+            let results = buffer(gl::TRANSFORM_FEEDBACK_BUFFER, &[0], gl::STREAM_READ);
+            gl::BindBufferBase(gl::TRANSFORM_FEEDBACK_BUFFER, 0, results);
+            gl::VertexAttribIPointer(0, 4, stored, 0, null());
+            gl::BeginTransformFeedback(gl::POINTS);
+            gl::DrawArrays(gl::POINTS, 0, 1);
+            gl::EndTransformFeedback();
+            assert_eq!(contents::<i32>(results), [expected]);
+        }
+    });
+}

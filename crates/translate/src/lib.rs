@@ -15,6 +15,7 @@ mod buffer;
 mod device;
 mod draw;
 mod feedback;
+mod format;
 mod framebuffer;
 mod memory;
 mod program;

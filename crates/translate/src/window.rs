@@ -11,7 +11,8 @@ use galena_wsi::{Gpu, Source, Swapchain};
 use raw_window_handle::{RawDisplayHandle, RawWindowHandle};
 
 use crate::Device;
-use crate::texture::{ImageMemory, vulkan_format};
+use crate::format::vulkan_format;
+use crate::texture::ImageMemory;
 
 pub struct Window {
     // First, so that it is dropped while the device lives.

@@ -175,3 +175,17 @@ fn each_draw_samples_the_texture_as_it_was_then() {
         assert_eq!(expected.collect::<Vec<_>>(), pixels(64, 1));
     });
 }
+
+#[test]
+fn a_four_bit_texture_has_a_border_colour() {
+    run(GL45, || unsafe {
+        stored(RGBA4, 1, 1);
+        TexParameteri(TEXTURE_2D, TEXTURE_WRAP_S, CLAMP_TO_BORDER as i32);
+        TexParameterfv(TEXTURE_2D, TEXTURE_BORDER_COLOR, [0.2, 0.4, 0.6, 0.8].as_ptr());
+        let probe = Probe::new();
+        assert_near(probe.set("sampler2D", "texture(s, vec2(3))").value(), [0.2, 0.4, 0.6, 0.8], 0.01, "the border");
+        // An offset that is out of range gives any texel, but must not reach Vulkan.
+        let gathered = probe.set("sampler2D", "textureGatherOffset(s, vec2(99), ivec2(9000, 0))").value();
+        assert_near(gathered, [0.2; 4], 0.01, "the gather");
+    });
+}

@@ -100,7 +100,7 @@ commands! {
     glCopyImageSubData(gl, from, kind, level, x, y, z, to, to_kind, to_level, to_x, to_y, to_z, w, h, d) => gl.copy_image_sub_data(
         end(from, kind, level, [x, y, z])?, end(to, to_kind, to_level, [to_x, to_y, to_z])?, size([w, h, d])?
     );
-    glCopyImageSubDataNV(gl, from, kind, level, x, y, z, to, to_kind, to_level, to_x, to_y, to_z, w, h, d) => gl.copy_image_sub_data(
+    glCopyImageSubDataNV(gl, from, kind, level, x, y, z, to, to_kind, to_level, to_x, to_y, to_z, w, h, d) => gl.copy_alike_image_sub_data(
         end(from, kind, level, [x, y, z])?, end(to, to_kind, to_level, [to_x, to_y, to_z])?, size([w, h, d])?
     );
 

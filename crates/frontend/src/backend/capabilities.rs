@@ -66,7 +66,8 @@ bitflags::bitflags! {
         const PRIMITIVES_GENERATED = 1 << 54;
         const GEOMETRY_POINT_SIZE = 1 << 55;
         const FLOAT_MINMAX_ATOMICS = 1 << 56;
-        const PRESERVE_NAN = 1 << 100;
+        const PRESERVE_NAN = 1 << 57;
+        const DEFAULT_POINT_SIZE = 1 << 58;
     }
 }
 
@@ -176,6 +177,7 @@ impl Capabilities {
             push_constant_bytes: self.limits.push_constant_bytes.min(256),
             varying_locations: self.limits.varying_components / 4,
             tessellation_and_geometry_point_size: self.has(DeviceFeatures::GEOMETRY_POINT_SIZE),
+            default_point_size: self.has(DeviceFeatures::DEFAULT_POINT_SIZE),
             preserves_nan: self.has(DeviceFeatures::PRESERVE_NAN),
             transform_feedback: self.has_feedback(),
             draw_parameters: self.has(DeviceFeatures::DRAW_PARAMETERS),

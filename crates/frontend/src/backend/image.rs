@@ -96,6 +96,8 @@ pub struct SamplerDesc {
     pub border: [u32; 4],
     /// The swizzle of the view, which applies to the border too.
     pub border_swizzle: Swizzle,
+    /// The format of the view, if it is one for which a device must be told in order to give a border its colour.
+    pub border_format: Option<Format>,
     pub integer_border: bool,
     pub seamless_cube: bool,
 }
@@ -113,6 +115,7 @@ impl SamplerDesc {
         compare: None,
         border: [0; 4],
         border_swizzle: Swizzle::IDENTITY,
+        border_format: None,
         integer_border: false,
         seamless_cube: true,
     };
@@ -159,6 +162,11 @@ pub struct RenderTargets {
 }
 
 impl RenderTargets {
+    /// Alpha-to-coverage and alpha-to-one are skipped when the first draw buffer holds integers.
+    pub fn has_alpha_operations(&self) -> bool {
+        self.colors[0].is_none_or(|first| first.format.class() == galena_formats::NumericClass::Float)
+    }
+
     /// The number of draw buffers up to the last that has an attachment.
     #[inline]
     pub fn color_count(&self) -> usize {

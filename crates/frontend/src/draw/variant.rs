@@ -48,6 +48,7 @@ impl Context {
             if code.uses.contains(Uses::FRAG_COLOR) { self.draw.color_count.max(1) as u8 } else { 1 };
         variant.alpha_to_one = multisampled
             && self.render.multisample.alpha_to_one
+            && targets.has_alpha_operations()
             && !self.capabilities.has(DeviceFeatures::ALPHA_TO_ONE);
         variant.advanced_blend = self.render.blend.targets[0].advanced().filter(|_| targets.colors[0].is_some());
         variant.single_sampled = code.uses.contains(Uses::SAMPLE_MASK) && !multisampled;

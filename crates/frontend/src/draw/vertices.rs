@@ -74,6 +74,14 @@ fn conversion(device: &Capabilities, format: VertexFormat) -> Fetch {
     }
 }
 
+/// Vulkan widens small integers only for an input of their own signedness.
+#[inline]
+fn sign_change(declared: Scalar, VertexFormat { kind, .. }: VertexFormat) -> Fetch {
+    let signed = kind.is_signed();
+    let differs = kind.is_integer() && kind.bytes() < 4 && signed != (declared == Scalar::Int);
+    if differs { Fetch::Integer { signed, normalized: false, bits: 32, components: 4 } } else { Fetch::Native }
+}
+
 /// The format in which the device reads an input from an array, and at which offset within each element.
 #[inline]
 fn fetched_format(input: VertexInput, format: VertexFormat) -> Option<(VertexFormat, u32)> {
@@ -191,9 +199,13 @@ impl Context {
     fn resolve_array(&mut self, compiled: &Compiled, dirty: &mut Dirty) -> bool {
         let array = self.vertex.array();
         let mut fetch = SmallVec::<[_; 8]>::new();
-        for input in compiled.outline.code.vertex_inputs.iter().filter(|input| input.scalar == Scalar::Float) {
+        for input in compiled.outline.code.vertex_inputs.iter().filter(|input| input.half.is_none()) {
             if let Some(slot) = feeding_slot(array, input.slot) {
-                let wanted = conversion(&self.capabilities, as_floats(array.attributes[usize::from(slot)].format));
+                let format = as_floats(array.attributes[usize::from(slot)].format);
+                let wanted = match input.scalar {
+                    Scalar::Float => conversion(&self.capabilities, format),
+                    scalar => sign_change(scalar, format),
+                };
                 fetch.extend((wanted != Fetch::Native).then_some((input.slot, wanted)));
             }
         }

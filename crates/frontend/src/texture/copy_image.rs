@@ -57,6 +57,13 @@ impl Context {
         Texture::gather(&mut self.shared, &reference, end.level..=end.level)
     }
 
+    /// `NV_copy_image` reinterprets nothing.
+    pub fn copy_alike_image_sub_data(&mut self, from: CopyEnd, to: CopyEnd, size: [u32; 3]) -> GlResult {
+        let alike = self.copy_end(&from)?.shape.internal == self.copy_end(&to)?.shape.internal;
+        ensure(alike, invalid_operation("the formats differ"))?;
+        self.copy_image_sub_data(from, to, size)
+    }
+
     pub fn copy_image_sub_data(&mut self, from: CopyEnd, to: CopyEnd, size: [u32; 3]) -> GlResult {
         let (source, target) = (self.copy_end(&from)?, self.copy_end(&to)?);
         let (source_block, target_block) = (source.block(), target.block());

@@ -190,6 +190,7 @@ impl Context {
         Ok(())
     }
 
+    /// A deleted sampler lives on for as long as its handle is resident.
     fn names_deleted_object(&self, entry: &Entry) -> bool {
         let objects = &self.shared.textures;
         let (texture, sampler) = match &entry.referent {
@@ -198,7 +199,8 @@ impl Context {
             Referent::Image(image) => (image.texture.as_ref(), None),
         };
         texture.is_some_and(|texture| objects.objects.names.get(texture.name()) != Some(texture))
-            || sampler.is_some_and(|sampler| objects.samplers.names.get(sampler.name()) != Some(sampler))
+            || entry.residents == 0
+                && sampler.is_some_and(|sampler| objects.samplers.names.get(sampler.name()) != Some(sampler))
     }
 
     /// A handle to a deleted object stops being resident here, and goes once it is resident nowhere.

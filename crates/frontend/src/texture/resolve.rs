@@ -193,6 +193,7 @@ impl Context {
         let (mut sampler, saturate) = self.sampler_desc(target, reading, circumstances);
         if sampler.address.contains(&AddressMode::ClampToBorder) {
             sampler.border_swizzle = desc.swizzle;
+            sampler.border_format = Some(desc.format).filter(|&format| format == galena_formats::Format::B4G4R4A4Unorm);
         }
         let mut fixup = SamplerFixup { saturate, ..NO_FIXUP };
         // Only the lookups of old shaders see more than the first channel, so most programs need no variant for red.
@@ -240,6 +241,7 @@ impl Context {
             compare: circumstances.shadow.then_some(state.compare_func),
             border: if uses_border { border_color(reading) } else { [0; 4] },
             border_swizzle: Swizzle::IDENTITY,
+            border_format: None,
             integer_border: class != NumericClass::Float,
             seamless_cube: !is_cube || circumstances.seamless || state.seamless,
         };

@@ -106,9 +106,11 @@ impl Context {
             self.internal_format(new.internal_format).ok_or(invalid_value("the internal format is unknown"))?;
         Self::check_pixel_kind(internal, &client)?;
         self.check_format_for_target(internal, selected.target)?;
-        // Desktop programs make room for compressed data this way.
+        // Desktop programs make room for compressed data this way, though not for ASTC.
         let no_pixels = pixels.data.pointer.is_null() && self.bound_buffer(BufferTarget::PixelUnpack).is_none();
-        if !no_pixels || self.features.is_es() {
+        let is_astc =
+            internal.compressed.and_then(|format| format.family()) == Some(galena_formats::compressed::Family::Astc);
+        if !no_pixels || is_astc || self.features.is_es() {
             Self::check_encodable(internal)?;
         }
         ensure(

@@ -127,11 +127,6 @@ impl TextureType {
         }
     }
 
-    /// The texture target that it reads, such as `GL_TEXTURE_2D`.
-    pub fn gl_target(self) -> u32 {
-        [0x0DE0, 0x0DE1, 0x806F, 0x84F5, 0x8513, 0x8C2A, 0x8C18, 0x8C1A, 0x9009, 0x9100, 0x9102][self.shape()]
-    }
-
     fn sampler_enum(self) -> u32 {
         let row = match self.scalar {
             _ if self.shadow => [0x8B61, 0x8B62, 0, 0x8B64, 0x8DC5, 0, 0x8DC3, 0x8DC4, 0x900D, 0, 0],

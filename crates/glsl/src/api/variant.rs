@@ -117,7 +117,7 @@ impl AttachmentShape {
 }
 
 /// How the shader turns what Vulkan fetches into the floats of an attribute. Components past `components` become
-/// (0, 0, 0, 1). Attributes that are declared as integers or doubles ignore it.
+/// (0, 0, 0, 1). An attribute that is declared as integers heeds only the sign of `Integer`, and one of doubles nothing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Fetch {
     #[default]
@@ -195,10 +195,12 @@ pub struct Target {
     pub push_constant_bytes: u32,
     /// The descriptor set of samplers and images: 0 or 1. Buffers are in set 0.
     pub texture_set: u32,
-    /// How many locations there are between two stages.
+    /// How many locations there are between two stages. The vertex stage's position takes one.
     pub varying_locations: u32,
     /// `shaderTessellationAndGeometryPointSize`.
     pub tessellation_and_geometry_point_size: bool,
+    /// A point whose size no shader writes has the size one.
+    pub default_point_size: bool,
     /// `shaderSignedZeroInfNanPreserveFloat32`.
     pub preserves_nan: bool,
     /// The device captures outputs itself.
@@ -212,8 +214,9 @@ impl Default for Target {
         Self {
             push_constant_bytes: 128,
             texture_set: 0,
-            varying_locations: 32,
+            varying_locations: 33,
             tessellation_and_geometry_point_size: true,
+            default_point_size: false,
             preserves_nan: true,
             transform_feedback: true,
             draw_parameters: true,

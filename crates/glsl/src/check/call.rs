@@ -164,8 +164,9 @@ impl Parser<'_> {
             Operation::Intrinsic(intrinsic) => intrinsic,
             Operation::Texture { op, projective, roles } => {
                 let operands = roles.into_iter().zip(arguments[1..].iter().copied()).collect();
-                let call = TextureCall { op, projective, sampler: arguments[0], operands };
+                let mut call = TextureCall { op, projective, sampler: arguments[0], operands };
                 self.check_texture_operands(&call)?;
+                self.clamp_gather_offsets(&mut call)?;
                 return self.node(ExprKind::Texture(Box::new(call)), overload.result);
             }
         };
@@ -186,6 +187,24 @@ impl Parser<'_> {
             Some(value) => self.constant(overload.result, value),
             None => self.node(ExprKind::Intrinsic(intrinsic, arguments), overload.result),
         }
+    }
+
+    /// GL leaves the result undefined if they are out of range, but Vulkan forbids them.
+    fn clamp_gather_offsets(&mut self, call: &mut TextureCall) -> Result<()> {
+        let (least, most) =
+            (self.limits.min_program_texture_gather_offset, self.limits.max_program_texture_gather_offset);
+        for (role, operand) in call.operands.iter_mut().filter(|_| call.op == TextureOp::Gather) {
+            if let (TextureOperand::Offset | TextureOperand::Offsets, Some(offsets)) =
+                (role, self.unit.constant(*operand))
+            {
+                let clamped = offsets
+                    .iter()
+                    .map(|offset| crate::ir::Value::Int(offset.int().clamp(least.into(), most.into())))
+                    .collect();
+                *operand = self.constant(self.ty(*operand).clone(), clamped)?;
+            }
+        }
+        Ok(())
     }
 
     fn check_texture_operands(&self, call: &TextureCall) -> Result<()> {

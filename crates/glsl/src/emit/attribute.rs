@@ -7,6 +7,10 @@ use crate::ir::{BinaryOp, Contents};
 use crate::link::Home;
 use spirv::{Decoration, GlslStd450Op as Math, StorageClass};
 
+fn integer(signed: bool) -> Scalar {
+    if signed { Scalar::Int } else { Scalar::Uint }
+}
+
 impl Emitter<'_> {
     /// The four components that Vulkan fetches for a slot. Attributes that alias share the first one's type.
     pub(super) fn fetch(&mut self, slot: u8, scalar: Scalar, half: Option<u8>) -> Val {
@@ -44,11 +48,19 @@ impl Emitter<'_> {
         self.b.math(Math::FMax, &[scaled, least])
     }
 
+    fn conversion(&self, slot: u8) -> Fetch {
+        self.variant.fetch.iter().find(|(converted, _)| *converted == slot).map_or(Fetch::Native, |&(_, fetch)| fetch)
+    }
+
+    fn fetch_integers(&mut self, slot: u8, declared: Scalar) -> Val {
+        let stored = if let Fetch::Integer { signed, .. } = self.conversion(slot) { integer(signed) } else { declared };
+        let value = self.fetch(slot, stored, None);
+        self.b.bitcast(value, declared)
+    }
+
     fn fetch_floats(&mut self, slot: u8) -> Val {
-        let integer = |signed| if signed { Scalar::Int } else { Scalar::Uint };
         let maximum = |bits: u8, signed: bool| f64::from(bits - u8::from(signed)).exp2() - 1.0;
-        let fetch = self.variant.fetch.iter().find(|(converted, _)| *converted == slot);
-        let (value, components) = match fetch.map_or(Fetch::Native, |&(_, fetch)| fetch) {
+        let (value, components) = match self.conversion(slot) {
             Fetch::Native => return self.fetch(slot, Scalar::Float, None),
             Fetch::Integer { signed, normalized, bits, components } => {
                 let integers = self.fetch(slot, integer(signed), None);
@@ -90,7 +102,7 @@ impl Emitter<'_> {
         let all = match vector.scalar {
             _ if global.variable.ty.holds(Contents::TEXTURE) => self.fetch(slot, Scalar::Uint, Some(0)),
             Scalar::Float => self.fetch_floats(slot),
-            Scalar::Int | Scalar::Uint => self.fetch(slot, vector.scalar, None),
+            Scalar::Int | Scalar::Uint => self.fetch_integers(slot, vector.scalar),
             _ => return self.fetch_wide(slot, component, vector),
         };
         self.b.slice(all, component, vector.rows)

@@ -126,6 +126,7 @@ impl Emitter<'_> {
             let size = match own {
                 _ if self.variant.fixed_point_size => self.state(StateVar::PointSize, FLOAT),
                 Some(own) => own[0],
+                None if self.target.default_point_size => return,
                 None => self.b.filled(FLOAT, 1.0),
             };
             self.store_builtin(BuiltIn::PointSize, size);

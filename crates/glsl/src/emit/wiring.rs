@@ -112,7 +112,9 @@ impl Wiring {
                     Some(Recording { buffer: capture.buffer, offset: capture.offset, stride });
             }
         }
-        let (needed, limit) = (wiring.pack(target.varying_locations), target.varying_locations);
+        // Vulkan counts the position too. Only for the vertex stage does GL allow a limit that leaves room for it.
+        let limit = target.varying_locations - u32::from(producer.stage == Stage::Vertex);
+        let needed = wiring.pack(target.varying_locations);
         if needed > limit {
             return Err(format!(
                 "the outputs of the {} stage need {needed} locations, and the device has {limit}",

@@ -112,6 +112,6 @@ fn varyings_pack_without_gaps() {
         (Stage::Fragment, "#version 330\nin vec3 v[42]; in vec2 w; out vec3 c; void main() { c = v[int(w.x)]; }"),
     ]);
     emit_valid(&stages_of(&program), &Variant::default());
-    let smaller = Target { varying_locations: 31, ..Target::default() };
+    let smaller = Target { varying_locations: 32, ..Target::default() };
     assert_fails(emit(&stages_of(&program), &Variant::default(), &smaller), "need 32 locations", "");
 }

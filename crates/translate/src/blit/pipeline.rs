@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 
 use crate::Device;
 use crate::error::OrGl;
+use crate::format::vulkan_format;
 use crate::program::Sets;
-use crate::texture::vulkan_format;
 
 /// The kinds of image that a blit shader reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

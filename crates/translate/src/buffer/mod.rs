@@ -13,9 +13,9 @@ use galena_frontend::{Dirty, GlResult};
 
 use crate::batch::{Retired, Touch, Usage};
 use crate::error::OrGl;
+use crate::format::vulkan_format;
 use crate::memory::{Heap, Slice};
 use crate::recorder::Recorder;
-use crate::texture::vulkan_format;
 
 /// Copying this much on the CPU costs less than ending a render pass for a copy on the GPU.
 const SMALL: u64 = 64 << 10;

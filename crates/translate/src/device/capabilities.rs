@@ -5,8 +5,8 @@ use galena_formats::{Aspects, Format};
 use galena_frontend::backend::*;
 
 use super::support::{Properties, Support, on};
-use crate::draw::vertex_format;
-use crate::texture::vulkan_format;
+use crate::format::vertex_format;
+use crate::format::vulkan_format;
 
 fn features(support: &Support, properties: &Properties, timestamps: bool) -> DeviceFeatures {
     use DeviceFeatures as F;
@@ -54,6 +54,7 @@ fn features(support: &Support, properties: &Properties, timestamps: bool) -> Dev
         (F::CULL_DISTANCE, core.shader_cull_distance),
         (F::FLOAT64, core.shader_float64),
         (F::PRESERVE_NAN, properties.v12.shader_signed_zero_inf_nan_preserve_float32),
+        (F::DEFAULT_POINT_SIZE, support.maintenance5.maintenance5),
         (F::INT64, core.shader_int64),
         (F::INT64_ATOMICS, v12.shader_buffer_int64_atomics & v12.shader_shared_int64_atomics),
         (

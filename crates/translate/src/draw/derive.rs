@@ -10,9 +10,9 @@ use galena_glsl::{Scalar, Stage, Uses};
 use crate::Device;
 use crate::batch::Reason;
 use crate::device::on;
+use crate::format::vulkan_format;
 use crate::program::{BlendKey, CoverageKey, OutputKey, RasterKey, TargetBlend};
 use crate::recorder::Recorder;
-use crate::texture::vulkan_format;
 
 pub(super) const PIPELINE_STATE: Dirty = Dirty::PROGRAM
     .union(Dirty::FRAMEBUFFER)
@@ -147,9 +147,10 @@ impl Recorder {
     fn derive_multisample(&mut self, render: &RenderState, outputs: &[Option<Scalar>; 8]) {
         let (state, key) = (&render.multisample, &mut self.drawing.output);
         let applies = state.applies(key.samples);
-        let has_alpha = applies && outputs[0] == Some(Scalar::Float);
+        let alters_alpha = applies && self.pass.targets.has_alpha_operations();
+        let has_alpha = alters_alpha && outputs[0] == Some(Scalar::Float);
         key.alpha_to_one =
-            applies && state.alpha_to_one && self.device.capabilities().has(DeviceFeatures::ALPHA_TO_ONE);
+            alters_alpha && state.alpha_to_one && self.device.capabilities().has(DeviceFeatures::ALPHA_TO_ONE);
         key.shaded_samples = match () {
             () if applies && self.drawing.uses.contains(Uses::SAMPLE_SHADING) => key.samples,
             () if applies && state.shading => (state.min_shading * key.samples as f32).ceil() as u32,

@@ -11,7 +11,6 @@ use ash::vk;
 use galena_frontend::backend::*;
 use galena_frontend::{Dirty, GlResult, invalid_operation};
 use galena_glsl::{Scalar, Uses};
-pub use vertex::vertex_format;
 
 use crate::Event;
 use crate::batch::{Reason, Retired, Touch};

@@ -8,8 +8,8 @@ use super::shaders::Shaders;
 use super::{InputKey, OutputKey, RasterKey};
 use crate::Device;
 use crate::device::on;
-use crate::draw::vertex_format;
 use crate::error::OrGl;
+use crate::format::vertex_format;
 
 /// With all three, a whole pipeline; with fewer, a library.
 #[derive(Clone, Copy, Default)]

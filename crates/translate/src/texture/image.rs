@@ -8,10 +8,10 @@ use galena_frontend::{GlResult, ensure, invalid_operation, out_of_memory};
 use gpu_allocator::vulkan::Allocation;
 
 use super::usage::describe;
-use super::vulkan_aspects;
 use crate::Device;
 use crate::batch::{Reason, Retired, Touch, Usage};
 use crate::error::{NO_MEMORY, OrGl};
+use crate::format::vulkan_aspects;
 use crate::memory::Heap;
 use crate::recorder::Recorder;
 

@@ -8,8 +8,6 @@ mod usage;
 mod view;
 mod zero;
 
-use ash::vk;
-use galena_formats::{Aspects, Format};
 use galena_frontend::GlResult;
 use galena_frontend::backend::*;
 pub use image::{Image, ImageMemory};
@@ -18,14 +16,6 @@ pub use view::View;
 
 use crate::batch::Reason;
 use crate::recorder::Recorder;
-
-pub fn vulkan_format(format: Format) -> vk::Format {
-    vk::Format::from_raw(format.vulkan_number())
-}
-
-pub fn vulkan_aspects(aspects: Aspects) -> vk::ImageAspectFlags {
-    vk::ImageAspectFlags::from_raw(aspects.bits().into())
-}
 
 impl ImageBackend for Recorder {
     fn create_image(&mut self, desc: &ImageDesc) -> GlResult<ImageHandle> {

@@ -4,7 +4,7 @@
 //! sampler again when it is next used.
 
 use ash::vk;
-use galena_formats::Swizzle;
+use galena_formats::{Format, Swizzle};
 use galena_frontend::GlResult;
 use galena_frontend::backend::*;
 use rustc_hash::FxHashMap;
@@ -14,6 +14,7 @@ use crate::Device;
 use crate::batch::Reason;
 use crate::device::on;
 use crate::error::OrGl;
+use crate::format::vulkan_format;
 use crate::recorder::Recorder;
 use crate::table::Table;
 
@@ -21,7 +22,8 @@ use crate::table::Table;
 const SHARES: u32 = 4;
 
 /// The description, with its floats as bits.
-type Key = ([Filter; 2], Option<Filter>, [AddressMode; 3], [u32; 4], Option<u8>, [u32; 4], Swizzle, [bool; 2]);
+type Key = ([Filter; 2], Option<Filter>, [AddressMode; 3], [u32; 4], Option<u8>, Border, [bool; 2]);
+type Border = ([u32; 4], Swizzle, Option<Format>);
 
 #[derive(Default)]
 pub struct Samplers {
@@ -73,7 +75,8 @@ fn create(device: &Device, desc: &SamplerDesc) -> GlResult<vk::Sampler> {
         info = info.flags(vk::SamplerCreateFlags::NON_SEAMLESS_CUBE_MAP_EXT);
     }
     let mut custom = vk::SamplerCustomBorderColorCreateInfoEXT::default()
-        .custom_border_color(vk::ClearColorValue { uint32: desc.border });
+        .custom_border_color(vk::ClearColorValue { uint32: desc.border })
+        .format(desc.border_format.map_or(vk::Format::UNDEFINED, vulkan_format));
     info = match standard_border(desc, !can_be_custom(device, desc)) {
         Some(color) => info.border_color(color),
         None if desc.integer_border => info.border_color(vk::BorderColor::INT_CUSTOM_EXT).push_next(&mut custom),
@@ -92,8 +95,8 @@ impl Samplers {
     pub fn find(&mut self, device: &Device, desc: &SamplerDesc) -> GlResult<SamplerHandle> {
         let floats = [desc.lod_bias, desc.min_lod, desc.max_lod, desc.anisotropy].map(f32::to_bits);
         let (compare, flags) = (desc.compare.map(|func| func as u8), [desc.integer_border, desc.seamless_cube]);
-        let key =
-            ([desc.mag, desc.min], desc.mip, desc.address, floats, compare, desc.border, desc.border_swizzle, flags);
+        let border = (desc.border, desc.border_swizzle, desc.border_format);
+        let key = ([desc.mag, desc.min], desc.mip, desc.address, floats, compare, border, flags);
         let sampler = *self.known.entry(key).or_insert_with(|| self.table.insert((*desc, vk::Sampler::null())));
         self.raw(device, sampler).map(|_| sampler)
     }

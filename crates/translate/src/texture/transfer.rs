@@ -5,8 +5,8 @@ use galena_formats::Block;
 use galena_frontend::backend::*;
 use galena_frontend::{Dirty, GlResult};
 
-use super::vulkan_aspects;
 use crate::batch::{Reason, Touch};
+use crate::format::vulkan_aspects;
 use crate::memory::Heap;
 use crate::recorder::Recorder;
 

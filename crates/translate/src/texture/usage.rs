@@ -4,8 +4,8 @@ use ash::vk::{self, ImageCreateFlags as Flags, ImageUsageFlags as Usage};
 use galena_formats::{Aspects, Format};
 use galena_frontend::backend::*;
 
-use super::vulkan_format;
 use crate::device::on;
+use crate::format::vulkan_format;
 use crate::{AdapterKind, Device};
 
 /// What the image's format allows, and what the integer format that can view its texels does.

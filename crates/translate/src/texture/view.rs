@@ -5,8 +5,8 @@ use galena_formats::{Aspects, Component, Swizzle};
 use galena_frontend::backend::*;
 use galena_frontend::{GlResult, ensure, invalid_operation};
 
-use super::{vulkan_aspects, vulkan_format};
 use crate::error::OrGl;
+use crate::format::{vulkan_aspects, vulkan_format};
 use crate::recorder::Recorder;
 
 #[derive(Clone, Copy)]

@@ -8,8 +8,8 @@ use galena_formats::Aspects;
 use galena_frontend::GlResult;
 use galena_frontend::backend::*;
 
-use super::vulkan_aspects;
 use crate::batch::Touch;
+use crate::format::vulkan_aspects;
 use crate::recorder::Recorder;
 
 const GENERAL: vk::ImageLayout = vk::ImageLayout::GENERAL;

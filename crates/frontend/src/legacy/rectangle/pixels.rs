@@ -42,8 +42,9 @@ fn effect(aspects: Aspects) -> Option<(ImageUse, Effect)> {
 
 impl Context {
     pub fn draw_pixels(&mut self, [width, height]: [u32; 2], pixels: Pixels) -> GlResult {
+        let is_integer = self.client_format(pixels.format, gl::INT).is_ok_and(|it| it.kind == PixelKind::IntegerColor);
+        ensure(!is_integer, invalid_operation("integer pixels cannot be drawn"))?;
         let client = self.client_format(pixels.format, pixels.ty)?;
-        ensure(client.kind != PixelKind::IntegerColor, invalid_operation("integer pixels cannot be drawn"))?;
         ensure_drawable(&self.drawable_framebuffer()?, client.kind.aspects())?;
         let source = self.unpack(client, 2, [width, height, 1], pixels.data)?;
         let has_data = !pixels.data.pointer.is_null() || self.bound_buffer(BufferTarget::PixelUnpack).is_some();

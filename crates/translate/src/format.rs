@@ -1,0 +1,47 @@
+//! Vulkan's names for the formats of texels and of vertices.
+
+use ash::vk;
+use galena_formats::{Aspects, Format};
+use galena_frontend::backend::{ComponentType, Interpretation, VertexFormat};
+
+pub fn vulkan_format(format: Format) -> vk::Format {
+    vk::Format::from_raw(format.vulkan_number())
+}
+
+pub fn vulkan_aspects(aspects: Aspects) -> vk::ImageAspectFlags {
+    vk::ImageAspectFlags::from_raw(aspects.bits().into())
+}
+
+/// Vulkan lists each family of formats in a regular order, so a format is found by counting from the family's first.
+pub fn vertex_format(format: VertexFormat) -> Option<vk::Format> {
+    use ComponentType::*;
+    use vk::Format as F;
+    let VertexFormat { kind, components, interpretation, bgra } = format;
+    let signed = i32::from(kind.is_signed());
+    let variant = match interpretation {
+        Interpretation::Normalized => signed,
+        Interpretation::Scaled => 2 + signed,
+        Interpretation::Integer => 4 + signed,
+        Interpretation::Long => return None,
+    };
+    let sized = |family: [F; 4]| family[usize::from(components - 1)];
+    let (first, step) = match kind {
+        UnsignedByte if bgra => (F::B8G8R8A8_UNORM, variant),
+        Int2101010 | UnsignedInt2101010 if bgra => (F::A2R10G10B10_UNORM_PACK32, variant),
+        Int2101010 | UnsignedInt2101010 => (F::A2B10G10R10_UNORM_PACK32, variant),
+        Byte | UnsignedByte => (sized([F::R8_UNORM, F::R8G8_UNORM, F::R8G8B8_UNORM, F::R8G8B8A8_UNORM]), variant),
+        Short | UnsignedShort => {
+            (sized([F::R16_UNORM, F::R16G16_UNORM, F::R16G16B16_UNORM, F::R16G16B16A16_UNORM]), variant)
+        }
+        Int | UnsignedInt if variant >= 4 => {
+            (sized([F::R32_UINT, F::R32G32_UINT, F::R32G32B32_UINT, F::R32G32B32A32_UINT]), signed)
+        }
+        HalfFloat | HalfFloatOes => {
+            (sized([F::R16_SFLOAT, F::R16G16_SFLOAT, F::R16G16B16_SFLOAT, F::R16G16B16A16_SFLOAT]), 0)
+        }
+        Float => (sized([F::R32_SFLOAT, F::R32G32_SFLOAT, F::R32G32B32_SFLOAT, F::R32G32B32A32_SFLOAT]), 0),
+        Float101111 => (F::B10G11R11_UFLOAT_PACK32, 0),
+        Int | UnsignedInt | Double | UnsignedInt64 | Fixed => return None,
+    };
+    Some(F::from_raw(first.as_raw() + step))
+}
