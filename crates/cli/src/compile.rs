@@ -3,8 +3,11 @@
 //! It needs no device, unless it is asked to have one compile the result.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use galena_frontend::backend::Topology;
+use galena_frontend::features::{self, Features, Limits, highest_version};
+use galena_frontend::program::compiler_options;
 use galena_glsl::{Api, Executable, LinkOptions, Options, Outcome, Primitive, Program, Stage, Target, Variant};
 use galena_translate::{Device, Instance};
 use lexopt::{Arg, Parser, ValueExt};
@@ -32,7 +35,23 @@ fn emit(program: &Program, target: &Target) -> Result<Executable> {
     galena_glsl::emit(&stages, &Variant::default(), target).map_err(Failure::new)
 }
 
-fn compile_on_device(name: String, program: &Program) -> Result {
+/// The device, and the options of the best context that it has for the API.
+fn open_device(name: String, wanted: &Options) -> Result<(Arc<Device>, Options)> {
+    let instance = Instance::new().map_err(Failure::new)?;
+    let adapter = crate::device::choose(&instance, Some(name))?;
+    let api = match wanted.api {
+        Api::Core => features::Api::Core,
+        Api::Compatibility => features::Api::Compat,
+        Api::Es => features::Api::Es,
+    };
+    let capabilities = &adapter.capabilities;
+    let version = highest_version(capabilities, api).ok_or(Failure::new("the device has no such context"))?;
+    let features = Features::new(capabilities, api.profile(), version);
+    let options = compiler_options(&features, &Limits::new(capabilities), wanted.lenient);
+    Ok((Device::new(&instance, adapter).map_err(Failure::new)?, options))
+}
+
+fn compile_on_device(device: &Arc<Device>, program: &Program) -> Result {
     let has = |wanted| program.reflection.stages.stages().any(|stage| stage == wanted);
     if !has(Stage::Vertex) && !has(Stage::Compute) {
         return Err(Failure::usage("a device compiles only a program with a vertex or a compute shader"));
@@ -45,10 +64,7 @@ fn compile_on_device(name: String, program: &Program) -> Result {
         Some(Primitive::TrianglesAdjacency) => Topology::TrianglesAdjacency,
         _ => Topology::Triangles,
     };
-    let instance = Instance::new().map_err(Failure::new)?;
-    let adapter = crate::device::choose(&instance, Some(name))?;
-    let code = emit(program, &adapter.capabilities.shader_target())?;
-    let compiled = Device::new(&instance, adapter).map_err(Failure::new)?.try_compiling(code, topology);
+    let compiled = device.try_compiling(emit(program, &device.adapter.capabilities.shader_target())?, topology);
     compiled.map_err(|error| Failure::new(format_args!("the device cannot compile it: {}", error.message)))
 }
 
@@ -75,7 +91,8 @@ pub fn main(mut arguments: Parser) -> Result {
     if files.is_empty() {
         return Err(Failure::usage("`galena compile` needs a shader file"));
     }
-    let mut shaders = Vec::new();
+    let (device, own_options) = device.map(|name| open_device(name, &options)).transpose()?.unzip();
+    let (options, mut shaders) = (own_options.unwrap_or(options), Vec::new());
     for file in &files {
         let stage = stage_of(file)?;
         let source = std::fs::read(file)
@@ -90,7 +107,7 @@ pub fn main(mut arguments: Parser) -> Result {
     let program =
         reported("link", galena_glsl::link(&shaders, &link, &options)).ok_or(Failure::new("linking failed"))?;
 
-    device.map_or(Ok(()), |name| compile_on_device(name, &program))?;
+    device.map_or(Ok(()), |device| compile_on_device(&device, &program))?;
     let Some(folder) = output else { return Ok(()) };
     for module in emit(&program, &Target::default())?.modules {
         let (path, bytes) = (

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use galena_frontend::Api;
-use galena_frontend::features::{highest_version, missing_for_next_version};
+use galena_frontend::features::{highest_version, missing_for_next_version, offered_extensions};
 use galena_translate::{Adapter, Device, Instance};
 use lexopt::{Arg, Parser};
 use serde_json::{Value, json};
@@ -34,10 +34,13 @@ fn as_json(adapter: &Adapter) -> Value {
         "device_id": adapter.device_id,
     });
     for (api, key, _) in APIS {
-        let version = highest_version(capabilities, api).map(|version| version.to_string());
+        let version = highest_version(capabilities, api);
+        let extensions = version.iter().flat_map(|&version| offered_extensions(capabilities, api.profile(), version));
+        let extensions: Vec<_> = extensions.map(|extension| extension.name()).collect();
+        let version = version.map(|version| version.to_string());
         let next = missing_for_next_version(capabilities, api);
         let next = next.map(|(version, missing)| json!({ "version": version.to_string(), "missing": missing }));
-        device[key] = json!({ "version": version, "next": next });
+        device[key] = json!({ "version": version, "next": next, "extensions": extensions });
     }
     device
 }

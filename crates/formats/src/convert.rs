@@ -1,7 +1,9 @@
 //! Conversion of pixels from one layout to another.
 
+use half::f16;
+
 use crate::layout::{Channel, DEFAULT_TEXEL, Field};
-use crate::{Addressing, Layout, Texel};
+use crate::{Addressing, Layout, Numeric, Texel};
 
 /// Changes texels between reading and writing: pixel transfer, clamping, and the like.
 pub type TexelHook<'a> = &'a dyn Fn(&mut [Texel]);
@@ -18,6 +20,8 @@ pub struct Converter<'a> {
 enum Method {
     Copy,
     Shuffle(Shuffle),
+    /// Each component changes its type, and then they are moved about if need be.
+    Recode(Recode, Option<Shuffle>),
     General,
 }
 
@@ -26,7 +30,10 @@ impl<'a> Converter<'a> {
         let method = match hook {
             Some(_) => Method::General,
             None if same_bits(from, to) => Method::Copy,
-            None => Shuffle::between(from, to).map_or(Method::General, Method::Shuffle),
+            None => Shuffle::between(from, to)
+                .map(Method::Shuffle)
+                .or_else(|| recoding(from, to))
+                .unwrap_or(Method::General),
         };
         Self { from, to, hook, method }
     }
@@ -42,6 +49,16 @@ impl<'a> Converter<'a> {
         match self.method {
             Method::Copy => target.copy_from_slice(source),
             Method::Shuffle(shuffle) => shuffle.row(source, target),
+            Method::Recode(recode, None) => recode(source, target),
+            Method::Recode(recode, Some(shuffle)) => {
+                let (mut scratch, between) = ([0; CHUNK * 16], usize::from(shuffle.inputs * shuffle.word));
+                let targets = target.chunks_mut(CHUNK * self.to.bytes());
+                for (source, target) in source.chunks(CHUNK * self.from.bytes()).zip(targets) {
+                    let recoded = &mut scratch[..source.len() / self.from.bytes() * between];
+                    recode(source, recoded);
+                    shuffle.row(recoded, target);
+                }
+            }
             Method::General => {
                 let mut texels = [DEFAULT_TEXEL; CHUNK];
                 let targets = target.chunks_mut(CHUNK * self.to.bytes());
@@ -94,6 +111,38 @@ fn same_bits(from: &Layout, to: &Layout) -> bool {
         && to.fields.iter().all(matches)
 }
 
+/// The type and the size of each component, if a pixel is an array of them.
+fn component_of(layout: &Layout) -> Option<(Numeric, u8)> {
+    let Field { word, numeric, .. } = *layout.fields.first()?;
+    let is_array = !layout.swapped
+        && layout.fields.len() * usize::from(word) == layout.bytes()
+        && layout.fields.iter().all(|field| field.is_whole() && field.word == word && field.numeric == numeric);
+    is_array.then_some((numeric, word))
+}
+
+/// Converts an array of components, in a loop that the compiler can turn into vector code.
+type Recode = fn(&[u8], &mut [u8]);
+
+fn recoding(from: &Layout, to: &Layout) -> Option<Method> {
+    use Numeric::{Float, Unorm};
+    let ((from_numeric, from_word), (numeric, word)) = (component_of(from)?, component_of(to)?);
+    let recode: Recode = match (from_numeric, from_word, numeric, word) {
+        (Unorm, 1, Float, 4) => |from, to| map_pixels(from, to, |[byte]| (f32::from(byte) / 255.0).to_ne_bytes()),
+        (Float, 4, Unorm, 1) => {
+            |from, to| map_pixels(from, to, |float| [(f64::from(f32::from_ne_bytes(float)) * 255.0 + 0.5) as u8])
+        }
+        (Float, 2, Float, 4) => |from, to| map_pixels(from, to, |half| f16::from_ne_bytes(half).to_f32().to_ne_bytes()),
+        (Float, 4, Float, 2) => {
+            |from, to| map_pixels(from, to, |float| f16::from_f32(f32::from_ne_bytes(float)).to_ne_bytes())
+        }
+        _ => return None,
+    };
+    let widened = |field: &Field| Field::whole(field.channel, numeric, field.offset / from_word * word, word);
+    let between = Layout::new(from.bytes / from_word * word, from.fields.iter().map(widened));
+    let shuffle = if same_bits(&between, to) { None } else { Some(Shuffle::between(&between, to)?) };
+    Some(Method::Recode(recode, shuffle))
+}
+
 /// A conversion that only moves whole components about and fills in constants.
 #[derive(Clone, Copy)]
 struct Shuffle {
@@ -107,15 +156,8 @@ struct Shuffle {
 
 impl Shuffle {
     fn between(from: &Layout, to: &Layout) -> Option<Self> {
-        let Field { word, numeric, .. } = *from.fields.first()?;
-        let is_array = |layout: &Layout| {
-            !layout.swapped
-                && layout.fields.len() * usize::from(word) == layout.bytes()
-                && layout.fields.iter().all(|field| field.is_whole() && field.word == word && field.numeric == numeric)
-        };
-        if !is_array(from) || !is_array(to) {
-            return None;
-        }
+        let (_, word) = component_of(from).filter(|&component| component_of(to) == Some(component))?;
+
         let (inputs, outputs) = (from.bytes / word, to.bytes / word);
         let mut shuffle = Self { word, inputs, outputs, picks: [4, 5, 6, 7], constants: [0; 4] };
         for field in &to.fields {

@@ -52,10 +52,16 @@ fn fast_paths_agree_with_the_general_one() {
     let internals = InternalFormat::NAMES.iter().filter_map(|&name| InternalFormat::find(name));
     for internal in internals.filter(|internal| internal.base.is_color()) {
         let stored = Layout::of(internal.storage[0]).holding(internal.base);
-        for (format, ty) in formats.into_iter().flat_map(|f| [(f, gl::UNSIGNED_BYTE), (f, gl::UNSIGNED_SHORT)]) {
+        let types = [gl::UNSIGNED_BYTE, gl::UNSIGNED_SHORT, gl::HALF_FLOAT, gl::FLOAT];
+        for (format, ty) in formats.into_iter().flat_map(|format| types.map(|ty| (format, ty))) {
             let client = client(format, ty).layout(Aspects::COLOR, false);
             for (from, to) in [(&client, &stored), (&stored, &client)] {
-                let source = noise(from.bytes() * 70, format);
+                // NaNs are left out, since a conversion need not keep their bits.
+                let mut texels = vec![[0.0; 4]; 70];
+                from.read(&noise(from.bytes() * 70, format), &mut texels);
+                texels.iter_mut().flatten().filter(|value| value.is_nan()).for_each(|value| *value = 0.3);
+                let mut source = vec![0; from.bytes() * 70];
+                from.write(&texels, &mut source);
                 let (mut fast, mut general) = (vec![1; to.bytes() * 70], vec![2; to.bytes() * 70]);
                 Converter::new(from, to, None).row(&source, &mut fast);
                 Converter::new(from, to, Some(&|_| {})).row(&source, &mut general);

@@ -109,9 +109,7 @@ impl Context {
         let capabilities = group.capabilities.clone();
         let (profile, highest) = match request.api {
             Api::Es if request.version.0 < 2 => (Profile::Es1, Some(Version(1, 1))),
-            Api::Es => (Profile::Es2, highest_version(&capabilities, Api::Es)),
-            Api::Core => (Profile::Core, highest_version(&capabilities, Api::Core)),
-            Api::Compat => (Profile::Compat, highest_version(&capabilities, Api::Compat)),
+            api => (api.profile(), highest_version(&capabilities, api)),
         };
         let version = highest.filter(|&highest| highest >= request.version);
         let version = version.ok_or(ContextError::VersionTooHigh { wanted: request.version, highest })?;

@@ -2,6 +2,7 @@
 
 mod bench;
 mod demo;
+mod extensions;
 mod package;
 mod piglit;
 mod setup;
@@ -21,6 +22,8 @@ Usage: cargo xtask COMMAND
                           --bless rewrites the list of expected failures
   bench [--rounds N] [--case PREFIX] [--trace FILE]
                           Time Galena and Zink in turn. --trace adds the replay of an apitrace recording
+  extensions FILE...      Rewrite docs/extensions.md from what `galena info --json` wrote to each file.
+                          A file's name, less its ending, heads its column
 
 Each first installs the system packages that it needs.
 ";
@@ -29,6 +32,7 @@ fn main() -> Result<()> {
     let arguments: Vec<_> = std::env::args().skip(1).collect();
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["demo"] => demo::run(),
+        ["extensions", ref reports @ ..] => extensions::run(reports),
         ["package"] => package::run(),
         ["test"] => test::run(),
         ["bench", ref options @ ..] => bench::run(options),

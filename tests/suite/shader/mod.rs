@@ -21,3 +21,22 @@ unsafe fn dispatch(words: &[u32]) -> Vec<u32> {
     expect_error(gl::NO_ERROR);
     contents(storage)
 }
+
+#[test]
+fn the_command_compiles_for_the_device_that_it_is_given() {
+    let folder = tempfile::tempdir().unwrap();
+    let (vertex, fragment) = (folder.path().join("a.vert"), folder.path().join("a.frag"));
+    std::fs::write(&vertex, "#version 400\nin vec4 p; uniform double s; void main() { gl_Position = p * float(s); }")
+        .unwrap();
+    std::fs::write(&fragment, "#version 330\nout ivec4 c; void main() { c = ivec4(1); }").unwrap();
+    let compile = || {
+        let mut command = std::process::Command::new(built("galena"));
+        command.args(["compile", "--device", ""]).args([&vertex, &fragment]);
+        command
+    };
+    checked_output(&Machine::plain(), &mut compile());
+    let mut command = compile();
+    Machine::discrete().with("GALENA_LAYER_HIDE", "shader_float64").configure(&mut command, folder.path());
+    let output = command.output().unwrap();
+    assert!(on_other_driver() || !output.status.success() && String::from_utf8_lossy(&output.stderr).contains("400"));
+}

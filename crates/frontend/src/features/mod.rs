@@ -24,6 +24,17 @@ pub enum Api {
     Es,
 }
 
+impl Api {
+    /// Of its highest version.
+    pub fn profile(self) -> Profile {
+        match self {
+            Self::Core => Profile::Core,
+            Self::Compat => Profile::Compat,
+            Self::Es => Profile::Es2,
+        }
+    }
+}
+
 /// Major and minor.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Version(pub u8, pub u8);

@@ -56,22 +56,26 @@ fn has_pipelines(features: &Features) -> bool {
     offers!(features, ARB_separate_shader_objects | EXT_separate_shader_objects | es(3, 1))
 }
 
+/// How a context with these features compiles shaders.
+pub fn compiler_options(features: &Features, limits: &Limits, lenient: bool) -> Options {
+    Options {
+        api: match features.profile {
+            Profile::Core => galena_glsl::Api::Core,
+            Profile::Compat => galena_glsl::Api::Compatibility,
+            Profile::Es1 | Profile::Es2 => galena_glsl::Api::Es,
+        },
+        max_version: features.glsl_version(),
+        max_es_version: features.glsl_es_version(),
+        extensions: ExtensionSet::from_names(features.extensions.iter().map(|extension| extension.name())),
+        limits: limits.glsl.clone(),
+        lenient,
+    }
+}
+
 impl ProgramState {
     pub(crate) fn new(features: &Features, limits: &Limits, request: &ContextRequest) -> Self {
-        let options = Options {
-            api: match features.profile {
-                Profile::Core => galena_glsl::Api::Core,
-                Profile::Compat => galena_glsl::Api::Compatibility,
-                Profile::Es1 | Profile::Es2 => galena_glsl::Api::Es,
-            },
-            max_version: features.glsl_version(),
-            max_es_version: features.glsl_es_version(),
-            extensions: ExtensionSet::from_names(features.extensions.iter().map(|extension| extension.name())),
-            limits: limits.glsl.clone(),
-            lenient: request.lenient_glsl,
-        };
         Self {
-            options,
+            options: compiler_options(features, limits, request.lenient_glsl),
             current: None,
             pipelines: Names::default(),
             pipeline_name: 0,

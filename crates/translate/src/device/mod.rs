@@ -135,8 +135,8 @@ impl Device {
 
 impl Drop for Device {
     fn drop(&mut self) {
-        self.wait_idle();
-        // SAFETY: whatever was made from the device held it, so nothing is left. The allocator is not used again.
+        // SAFETY: whatever was made from the device held it, and waited for its own work, so nothing is left.
+        // The allocator is not used again.
         unsafe {
             ManuallyDrop::drop(&mut self.allocator);
             self.raw.destroy_device(None);
