@@ -38,5 +38,6 @@ fn the_command_compiles_for_the_device_that_it_is_given() {
     let mut command = compile();
     Machine::discrete().with("GALENA_LAYER_HIDE", "shader_float64").configure(&mut command, folder.path());
     let output = command.output().unwrap();
-    assert!(on_other_driver() || !output.status.success() && String::from_utf8_lossy(&output.stderr).contains("400"));
+    let is_refused = String::from_utf8_lossy(&output.stderr).contains("does not support GLSL 4.00");
+    assert!(on_other_driver() || is_refused && !output.status.success(), "{output:?}");
 }
