@@ -111,3 +111,36 @@ fn tightly_packed_varyings_keep_their_values() {
         );
     });
 }
+
+#[test]
+fn constant_components_of_varyings_arrive_beside_computed_ones() {
+    run(GL_46, || unsafe {
+        let vertex = "#version 460
+            out vec4 mixed; flat out ivec2 fixed_pair; out vec2 patched; out vec2 read_back; uniform float one = 1.0;
+            void change() { patched.y = 8.0; }
+            void main() {
+                mixed = vec4(1.0, vec2(2, 3) * one, 4.0); fixed_pair = ivec2(-5, 6);
+                patched = vec2(7, 0); change();
+                read_back = vec2(9, 10); gl_PointSize = read_back.y;
+                gl_Position = vec4(vec2(gl_VertexID & 1, gl_VertexID >> 1) * 4.0 - 1.0, 0, 1); }";
+        let fragment = "#version 460
+            in vec4 mixed; flat in ivec2 fixed_pair; in vec2 patched; in vec2 read_back; out vec4 color;
+            void main() {
+                vec4 all[] = { mixed, vec4(abs(fixed_pair), patched), read_back.xyxy };
+                color = all[int(gl_FragCoord.x)] / 255.0; }";
+        let stages = [(gl::VERTEX_SHADER, vertex), (gl::FRAGMENT_SHADER, fragment)];
+        Target::new(3, 1);
+        vertex_array();
+        program(&stages);
+        gl::DrawArrays(gl::TRIANGLES, 0, 3);
+        assert_eq!(pixels(3, 1), [[1, 2, 3, 4], [5, 6, 7, 8], [9, 10, 9, 10]]);
+
+        capturing_program(&stages, &["mixed"], gl::INTERLEAVED_ATTRIBS);
+        let captured = buffer(gl::TRANSFORM_FEEDBACK_BUFFER, &[0f32; 4], gl::STREAM_READ);
+        gl::BindBufferBase(gl::TRANSFORM_FEEDBACK_BUFFER, 0, captured);
+        gl::BeginTransformFeedback(gl::POINTS);
+        gl::DrawArrays(gl::POINTS, 0, 1);
+        gl::EndTransformFeedback();
+        assert_eq!(contents::<f32>(captured), [1.0, 2.0, 3.0, 4.0]);
+    });
+}

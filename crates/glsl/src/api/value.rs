@@ -13,6 +13,8 @@ pub enum Scalar {
 }
 
 impl Scalar {
+    pub(crate) const COUNT: usize = 7;
+
     /// The size in a buffer. A bool is a `u32` that holds 0 or 1.
     pub const fn bytes(self) -> u32 {
         if matches!(self, Self::Double | Self::Int64 | Self::Uint64) { 8 } else { 4 }

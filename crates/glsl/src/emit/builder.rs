@@ -56,6 +56,8 @@ pub struct Builder {
     interface: Vec<Id>,
     /// Types and constants, by their opcode and operands.
     unique: FxHashMap<SmallVec<[u32; 8]>, Id>,
+    /// The commonest of those, by scalar type and rows. Zero until it is declared.
+    vectors: [[Id; 4]; Scalar::COUNT],
     /// Holding the type keeps its address from being reused.
     structs: FxHashMap<usize, (Id, Type)>,
     integers: FxHashMap<Id, u32>,
@@ -69,7 +71,13 @@ pub struct Builder {
 
 impl Builder {
     pub fn new() -> Self {
-        Self { last_id: ENTRY_POINT, capabilities: vec![Capability::Shader], ..Self::default() }
+        let mut builder = Self { last_id: ENTRY_POINT, capabilities: vec![Capability::Shader], ..Self::default() };
+        // Growing from nothing is a good part of the time that a small shader takes.
+        builder.unique.reserve(100);
+        for section in [&mut builder.annotations, &mut builder.globals, &mut builder.locals, &mut builder.code] {
+            section.words.reserve(1000);
+        }
+        builder
     }
 
     pub fn id(&mut self) -> Id {
@@ -104,7 +112,8 @@ impl Builder {
     }
 
     fn unique(&mut self, op: Op, ty: Option<Id>, operands: &[u32]) -> Id {
-        let key: SmallVec<[u32; 8]> = [op as u32].iter().chain(&ty).chain(operands).copied().collect();
+        let mut key = SmallVec::<[u32; 8]>::from_slice(&[op as u32, ty.unwrap_or(0)]);
+        key.extend_from_slice(operands);
         if let Some(&id) = self.unique.get(&key) {
             return id;
         }
@@ -141,6 +150,23 @@ impl Builder {
     }
 
     pub fn scalar(&mut self, scalar: Scalar) -> Id {
+        self.vector(scalar, 1)
+    }
+
+    fn vector(&mut self, scalar: Scalar, rows: u8) -> Id {
+        let (kind, length) = (scalar as usize, usize::from(rows) - 1);
+        if self.vectors[kind][length] == 0 {
+            self.vectors[kind][length] = if rows == 1 {
+                self.declare_scalar(scalar)
+            } else {
+                let component = self.scalar(scalar);
+                self.raw_type(Op::TypeVector, &[component, rows.into()])
+            };
+        }
+        self.vectors[kind][length]
+    }
+
+    fn declare_scalar(&mut self, scalar: Scalar) -> Id {
         if scalar.bytes() == 8 {
             self.capability(if scalar.is_float() { Capability::Float64 } else { Capability::Int64 });
         }
@@ -152,13 +178,8 @@ impl Builder {
     }
 
     pub fn numeric(&mut self, numeric: Numeric) -> Id {
-        let mut ty = self.scalar(numeric.scalar);
-        for (op, count) in [(Op::TypeVector, numeric.rows), (Op::TypeMatrix, numeric.columns)] {
-            if count > 1 {
-                ty = self.raw_type(op, &[ty, count.into()]);
-            }
-        }
-        ty
+        let column = self.vector(numeric.scalar, numeric.rows);
+        if numeric.is_matrix() { self.raw_type(Op::TypeMatrix, &[column, numeric.columns.into()]) } else { column }
     }
 
     pub fn array(&mut self, element: Id, len: u32) -> Id {

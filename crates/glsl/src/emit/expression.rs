@@ -46,6 +46,12 @@ impl Emitter<'_> {
         let unit = self.scope.unit;
         let ty = &unit[id].ty;
         match unit[id].kind {
+            ExprKind::Constant(_)
+                if self.scope.unit_index == self.stage.main.unit && self.outputs.moved_constants.contains(&id) =>
+            {
+                let ty = self.b.ty(ty);
+                self.b.null(ty)
+            }
             ExprKind::Constant(ref values) => self.b.constant(ty, values),
             ExprKind::Variable(_) | ExprKind::Index(..) | ExprKind::Field(..) | ExprKind::Swizzle(..) => {
                 let place = self.place(id);

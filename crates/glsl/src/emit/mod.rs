@@ -11,6 +11,7 @@ mod attribute;
 mod builder;
 mod builtin_input;
 mod capture;
+mod constant_lanes;
 mod descriptors;
 mod expression;
 mod fragment_output;

@@ -5,7 +5,7 @@ use super::arithmetic::{BOOL, Index, UINT, Val, Vals};
 use super::builder::{Builder, Id};
 use super::wiring::{Piece, Wire};
 use crate::api::{Numeric, Scalar, Stage, Uses};
-use crate::ir::{BinaryOp, Builtin, Flags, Storage, Type, Variable};
+use crate::ir::{BinaryOp, Builtin, Flags, Storage, Type, Value, Variable};
 use crate::link::vector_count;
 use spirv::{BuiltIn, Capability, Decoration, GlslStd450Op, StorageClass};
 
@@ -34,8 +34,16 @@ impl Varying {
 pub type Interpolation = Option<(GlslStd450Op, Option<Id>)>;
 
 impl Wire {
+    fn scalar(&self) -> Scalar {
+        if self.kind.interpolation.is_some() { Scalar::Float } else { Scalar::Uint }
+    }
+
     pub fn piece_type(&self, piece: &Piece) -> Numeric {
-        Numeric::vector(if self.kind.interpolation.is_some() { Scalar::Float } else { Scalar::Uint }, piece.words as u8)
+        Numeric::vector(self.scalar(), piece.words as u8)
+    }
+
+    pub fn has_constants(&self) -> bool {
+        self.constants.iter().any(Option::is_some)
     }
 
     /// Declares the variable of a piece, as an array if there are `vertices`.
@@ -142,9 +150,13 @@ impl Emitter<'_> {
         }
         let wanted = u32::from(vector.rows) * vector.scalar.bytes() / 4;
         // Separate programs can disagree on a type.
-        if wanted != wire.words {
-            let zero = self.b.filled(Numeric::vector(parts[0].ty.scalar, 1), 0.0);
+        if wanted != wire.words || wire.has_constants() {
+            let ty = Numeric::vector(wire.scalar(), 1);
             parts = parts.into_iter().flat_map(|part| self.b.components(part)).collect();
+            for (lane, bits) in wire.constants.iter().enumerate().filter_map(|(lane, &bits)| Some((lane, bits?))) {
+                parts.insert(lane, Val { id: self.b.literal(ty.scalar, Value::from_bits(bits.into(), ty.scalar)), ty });
+            }
+            let zero = self.b.filled(ty, 0.0);
             parts.resize(wanted as usize, zero);
         }
         self.b.assemble(&parts, vector.scalar)

@@ -104,8 +104,10 @@ impl Emitter<'_> {
     }
 
     fn write_wire(&mut self, wire: &Wire, value: Val) {
-        let whole = wire.pieces.len() == 1 && value.ty.scalar.bytes() == 4;
-        let words = if whole { Vals::new() } else { self.b.disassemble(value) };
+        let whole = wire.pieces.len() == 1 && value.ty.scalar.bytes() == 4 && !wire.has_constants();
+        let (mut words, mut constants) =
+            (if whole { Vals::new() } else { self.b.disassemble(value) }, wire.constants.iter());
+        words.retain(|_| constants.next().is_none_or(Option::is_none));
         for piece in &wire.pieces {
             let part =
                 if whole { value } else { self.b.join(&words[piece.first_word as usize..][..piece.words as usize]) };

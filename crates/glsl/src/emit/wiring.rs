@@ -1,7 +1,8 @@
 //! Matches the outputs of one stage with the inputs of the next, and packs them into Vulkan locations.
 
+use super::constant_lanes::{self, Lanes};
 use crate::api::{Stage, Target, Variant};
-use crate::ir::{Builtin, Flags, Origin, Storage, Variable};
+use crate::ir::{Builtin, ExprId, Flags, Origin, Storage, Variable};
 use crate::link::{Leaf, LinkedStage, Program, leaves};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -35,7 +36,9 @@ pub struct Recording {
 pub struct Wire {
     pub global: usize,
     pub leaf: u32,
+    /// How many words travel, which the constant ones do not.
     pub words: u32,
+    pub constants: Lanes,
     pub kind: Kind,
     pub recording: Option<Recording>,
     pub pieces: SmallVec<[Piece; 2]>,
@@ -48,6 +51,8 @@ pub struct Wiring {
     pub by_output: FxHashMap<(usize, u32), usize>,
     /// The same for inputs. The flag selects the back colour.
     pub by_input: FxHashMap<(usize, u32, bool), usize>,
+    /// The constants in the producer's `main` that now belong to the consumer.
+    pub moved_constants: Vec<ExprId>,
 }
 
 /// Whether a built-in travels as an ordinary varying.
@@ -112,6 +117,9 @@ impl Wiring {
                     Some(Recording { buffer: capture.buffer, offset: capture.offset, stride });
             }
         }
+        if !variant.capture_by_stores {
+            wiring.leave_out_constants(producer);
+        }
         // Vulkan counts the position too. Only for the vertex stage does GL allow a limit that leaves room for it.
         let limit = target.varying_locations - u32::from(producer.stage == Stage::Vertex);
         let needed = wiring.pack(target.varying_locations);
@@ -133,6 +141,7 @@ impl Wiring {
                 global,
                 leaf,
                 words: description.words(),
+                constants: Lanes::default(),
                 kind,
                 recording: None,
                 pieces: SmallVec::new(),
@@ -181,6 +190,19 @@ impl Wiring {
                     let wire = self.wire(output, output_leaf, given, interpolation);
                     self.by_input.insert((index, leaf, back), wire);
                 }
+            }
+        }
+    }
+
+    fn leave_out_constants(&mut self, producer: &LinkedStage) {
+        let constants = constant_lanes::of_outputs(producer);
+        // Reading a `sample` input is what turns sample shading on.
+        let is_per_sample = |wire: &Wire| wire.kind.interpolation.is_some_and(|flags| flags.contains(Flags::SAMPLE));
+        for wire in self.wires.iter_mut().filter(|wire| wire.recording.is_none() && !is_per_sample(wire)) {
+            if let Some(constants) = constants.get(&wire.global) {
+                wire.words -= constants.lanes.iter().flatten().count() as u32;
+                wire.constants = constants.lanes;
+                self.moved_constants.extend(&constants.sources);
             }
         }
     }

@@ -406,8 +406,8 @@ impl Unit {
         Self {
             stage,
             language,
-            expressions: Vec::new(),
-            statements: Vec::new(),
+            expressions: Vec::with_capacity(64),
+            statements: Vec::with_capacity(16),
             variables: Vec::new(),
             functions: Vec::new(),
             initializers: Vec::new(),

@@ -89,8 +89,7 @@ impl<'a> Lexer<'a> {
     fn punctuation(&mut self, first: u8) -> TokenKind {
         let doubles = self.peek(1) == Some(first) || self.peek(1) == Some(b'=');
         for length in (1..=if doubles { 3 } else { 1 }).rev() {
-            let text = self.text.get(self.offset..self.offset + length).and_then(|bytes| str::from_utf8(bytes).ok());
-            if let Some(punct) = text.and_then(Punct::spelled) {
+            if let Some(punct) = self.text.get(self.offset..self.offset + length).and_then(Punct::spelled) {
                 self.offset += length;
                 return TokenKind::Punct(punct);
             }

@@ -2,16 +2,22 @@
 
 use crate::diagnostic::Position;
 use crate::ir::Name;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 /// A distinct identifier, number or string of one shader.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Symbol(pub u32);
 
-#[derive(Default)]
 pub struct Names {
     symbols: FxHashMap<Name, Symbol>,
     texts: Vec<Name>,
+}
+
+impl Default for Names {
+    fn default() -> Self {
+        const USUAL: usize = 100;
+        Self { symbols: FxHashMap::with_capacity_and_hasher(USUAL, FxBuildHasher), texts: Vec::with_capacity(USUAL) }
+    }
 }
 
 impl Names {
@@ -92,11 +98,11 @@ macro_rules! punctuation {
         impl Punct {
             pub fn text(self) -> &'static str {
                 match self {
-                    $(Self::$name => $text,)*
+                    $(Self::$name => str::from_utf8($text).unwrap_or_default(),)*
                 }
             }
 
-            pub fn spelled(text: &str) -> Option<Self> {
+            pub fn spelled(text: &[u8]) -> Option<Self> {
                 match text {
                     $($text => Some(Self::$name),)*
                     _ => None,
@@ -107,12 +113,12 @@ macro_rules! punctuation {
 }
 
 punctuation! {
-    LeftParen "(" RightParen ")" Comma "," Semicolon ";" Dot "." Assign "="
-    LeftBracket "[" RightBracket "]" LeftBrace "{" RightBrace "}" Colon ":" Question "?"
-    Plus "+" Minus "-" Star "*" Slash "/" Percent "%" Increment "++" Decrement "--"
-    Less "<" Greater ">" LessEqual "<=" GreaterEqual ">=" Equal "==" NotEqual "!="
-    Bang "!" And "&&" Or "||" Xor "^^" Tilde "~" Ampersand "&" Bar "|" Caret "^" ShiftLeft "<<" ShiftRight ">>"
-    PlusAssign "+=" MinusAssign "-=" StarAssign "*=" SlashAssign "/=" PercentAssign "%="
-    AmpersandAssign "&=" BarAssign "|=" CaretAssign "^=" ShiftLeftAssign "<<=" ShiftRightAssign ">>="
-    Hash "#" Paste "##"
+    LeftParen b"(" RightParen b")" Comma b"," Semicolon b";" Dot b"." Assign b"="
+    LeftBracket b"[" RightBracket b"]" LeftBrace b"{" RightBrace b"}" Colon b":" Question b"?"
+    Plus b"+" Minus b"-" Star b"*" Slash b"/" Percent b"%" Increment b"++" Decrement b"--"
+    Less b"<" Greater b">" LessEqual b"<=" GreaterEqual b">=" Equal b"==" NotEqual b"!="
+    Bang b"!" And b"&&" Or b"||" Xor b"^^" Tilde b"~" Ampersand b"&" Bar b"|" Caret b"^" ShiftLeft b"<<" ShiftRight b">>"
+    PlusAssign b"+=" MinusAssign b"-=" StarAssign b"*=" SlashAssign b"/=" PercentAssign b"%="
+    AmpersandAssign b"&=" BarAssign b"|=" CaretAssign b"^=" ShiftLeftAssign b"<<=" ShiftRightAssign b">>="
+    Hash b"#" Paste b"##"
 }
