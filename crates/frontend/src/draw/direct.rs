@@ -68,7 +68,7 @@ impl Context {
             Some(topology) if self.draw.repacked.is_empty() => {
                 self.submit_draw(&DrawCall { topology, indices: None, work: Work::Direct(run, instances) })
             }
-            _ => self.draw_arrays_slowly(mode, run, instances),
+            _ => self.draw_arrays_slowly(mode, run.first, run.count, instances),
         }
     }
 
@@ -189,8 +189,10 @@ impl Context {
         native.then_some((topology, Indices { buffer, kind, restart: restart.is_some() }))
     }
 
+    /// A `Run` would be passed through memory, and the quick path would then keep its own there too.
     #[inline(never)]
-    fn draw_arrays_slowly(&mut self, mode: Mode, run: Run, instances: Instances) -> GlResult {
+    fn draw_arrays_slowly(&mut self, mode: Mode, first: u32, count: u32, instances: Instances) -> GlResult {
+        let run = Run { first, count, base_vertex: 0 };
         let Some(topology) = mode.topology() else {
             return self.draw_rewritten(mode, run.first as i32, instances, |_, list| {
                 list.try_reserve(run.count as usize).map_err(|_| out_of_memory("the draw has too many vertices"))?;

@@ -86,7 +86,6 @@ impl Recorder {
 
     #[inline]
     pub(super) fn map(&mut self, slice: BufferSlice, access: Access) -> GlResult<NonNull<u8>> {
-        let mut mapping = Mapping { range: slice.range, access, staging: None };
         let memory = if access.contains(Access::PERSISTENT) {
             let usage = self.buffers[slice.buffer].usage;
             if !access.contains(Access::UNSYNCHRONIZED) {
@@ -96,24 +95,26 @@ impl Recorder {
         } else if let Some(memory) = self.memory_to_map(slice, access)? {
             memory
         } else {
-            self.stage_mapping(slice, &mut mapping)?
+            return self.map_staging(slice, access);
         };
-        self.buffers[slice.buffer].mapping = Some(mapping);
+        self.buffers[slice.buffer].mapping = Some(Mapping { range: slice.range, access, staging: None });
         memory.pointer.ok_or(NO_MEMORY)
     }
 
     #[inline(never)]
-    fn stage_mapping(&mut self, slice: BufferSlice, mapping: &mut Mapping) -> GlResult<Slice> {
-        let heap = if mapping.access.contains(Access::READ) { Heap::Cached } else { Heap::Upload };
-        mapping.staging = Some(self.allocate_with_retry(heap, slice.range.size + MAP_ALIGNMENT)?);
+    fn map_staging(&mut self, slice: BufferSlice, access: Access) -> GlResult<NonNull<u8>> {
+        let heap = if access.contains(Access::READ) { Heap::Cached } else { Heap::Upload };
+        let staging = Some(self.allocate_with_retry(heap, slice.range.size + MAP_ALIGNMENT)?);
+        let mapping = Mapping { range: slice.range, access, staging };
         let staged = mapping.staged(slice.range).ok_or(NO_MEMORY)?;
-        let buffer = &self.buffers[slice.buffer];
-        let discarded = mapping.access.intersects(Access::INVALIDATE_RANGE | Access::INVALIDATE_BUFFER);
+        let buffer = &mut self.buffers[slice.buffer];
+        let discarded = access.intersects(Access::INVALIDATE_RANGE | Access::INVALIDATE_BUFFER);
         if !discarded && buffer.valid.overlaps(slice.range) {
             // SAFETY: the GPU has finished writing the range, and nothing uses the staging memory yet.
             unsafe { staged.bytes().copy_from_slice(buffer.memory.part(slice.range).bytes()) };
         }
-        Ok(staged)
+        buffer.mapping = Some(mapping);
+        staged.pointer.ok_or(NO_MEMORY)
     }
 
     #[inline(always)]
