@@ -10,9 +10,9 @@ pub use galena_wsi::{Error as PresentError, Opacity};
 use galena_wsi::{Gpu, Source, Swapchain};
 use raw_window_handle::{RawDisplayHandle, RawWindowHandle};
 
-use crate::Device;
 use crate::format::vulkan_format;
 use crate::texture::ImageMemory;
+use crate::{AdapterKind, Device};
 
 pub struct Window {
     // First, so that it is dropped while the device lives.
@@ -52,26 +52,42 @@ impl Window {
     }
 }
 
-/// Reads images like those that [`Window::present`] takes. It has a backend of its own, since the caller may be
-/// holding the lock on the one that drew them.
+/// Reads images like those that [`Window::present`] takes, whose texels must have four bytes each.
 pub struct FrameReader {
-    backend: Box<dyn Backend>,
+    /// One of its own, since the caller may be holding the lock on the one that drew them.
+    backend: Option<Box<dyn Backend>>,
     device: Arc<Device>,
 }
 
 impl FrameReader {
-    pub fn new(device: &Arc<Device>) -> GlResult<Self> {
-        Ok(Self { backend: device.create_backend()?, device: device.clone() })
+    pub fn new(device: &Arc<Device>) -> Self {
+        Self { backend: None, device: device.clone() }
     }
 
-    /// Hands `take` the size and the texels, which must have four bytes each.
-    pub fn read(&mut self, image: &SharedImage, mut take: impl FnMut([u32; 2], &[u8])) -> GlResult {
-        let desc = ImageMemory::of(image, &self.device).map(|memory| memory.desc);
-        let desc = desc.filter(|desc| desc.format.block().bytes == 4).ok_or(invalid_operation("it is not RGBA8"))?;
-        let image = self.backend.import_image(image)?;
-        let region = ImageRegion { image, aspects: Aspects::COLOR, level: 0, offset: [0; 3], size: desc.size };
-        let outcome = self.backend.read_image(&region, &mut |texels| take([desc.size[0], desc.size[1]], texels));
-        self.backend.destroy_image(image);
+    fn memory(&self, image: &SharedImage) -> GlResult<Arc<ImageMemory>> {
+        let memory = ImageMemory::of(image, &self.device);
+        memory.filter(|memory| memory.desc.format.block().bytes == 4).ok_or(invalid_operation("it is not RGBA8"))
+    }
+
+    pub fn size(&self, image: &SharedImage) -> GlResult<[u32; 2]> {
+        self.memory(image).map(|memory| [memory.desc.size[0], memory.desc.size[1]])
+    }
+
+    /// Hands `take` every row, in runs, each with the number of its first.
+    pub fn read(&mut self, image: &SharedImage, mut take: impl FnMut(u32, &[u8])) -> GlResult {
+        let memory = self.memory(image)?;
+        // A copy on a CPU device's queue would hold up the next frame.
+        if self.device.adapter.kind == AdapterKind::Cpu && memory.takes_host_copies() {
+            return memory.read_frame_on_host(take);
+        }
+        let backend = match &mut self.backend {
+            Some(backend) => backend,
+            none => none.insert(self.device.create_backend()?),
+        };
+        let image = backend.import_image(image)?;
+        let region = ImageRegion { image, aspects: Aspects::COLOR, level: 0, offset: [0; 3], size: memory.desc.size };
+        let outcome = backend.read_image(&region, &mut |texels| take(0, texels));
+        backend.destroy_image(image);
         outcome
     }
 }

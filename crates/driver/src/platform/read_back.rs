@@ -2,8 +2,8 @@
 
 use std::sync::mpsc::{Receiver, Sender, channel};
 
-use galena_frontend::ErrorCode;
 use galena_frontend::backend::SharedImage;
+use galena_frontend::{ErrorCode, GlError};
 use galena_translate::window::{FrameReader, PresentError};
 
 use super::gpu::Gpu;
@@ -18,21 +18,19 @@ pub struct Pixels {
 
 impl Pixels {
     pub fn new(gpu: &Gpu, drawable: &XDrawable) -> Result<Box<Self>, PresentError> {
-        let reader = gpu.device().and_then(|device| FrameReader::new(device).ok());
-        let reader = LeakAtExit::new(reader.ok_or(PresentError::OutOfMemory)?);
+        let reader = LeakAtExit::new(FrameReader::new(gpu.device().ok_or(PresentError::OutOfMemory)?));
         Ok(Box::new(Self { reader, sender: PixelSender::new(drawable).ok_or(PresentError::WindowLost)? }))
     }
 
     pub fn send(&mut self, image: &SharedImage) -> Result<(), PresentError> {
-        let mut sent = Ok(());
-        self.reader.read(image, |size, texels| sent = self.sender.send(size, texels)).map_err(|error| {
-            match error.code {
-                ErrorCode::OutOfMemory => PresentError::OutOfMemory,
-                ErrorCode::ContextLost => PresentError::DeviceLost,
-                _ => PresentError::Unsupported(error.message),
-            }
-        })?;
-        sent.inspect_err(|error| log::warn!("{error}")).map_err(|_| PresentError::WindowLost)
+        let unreadable = |error: GlError| match error.code {
+            ErrorCode::OutOfMemory => PresentError::OutOfMemory,
+            ErrorCode::ContextLost => PresentError::DeviceLost,
+            _ => PresentError::Unsupported(error.message),
+        };
+        let mut frame = self.sender.frame(self.reader.size(image).map_err(unreadable)?);
+        self.reader.read(image, |first, rows| frame.put_rows(first, rows)).map_err(unreadable)?;
+        frame.send().inspect_err(|error| log::warn!("{error}")).map_err(|_| PresentError::WindowLost)
     }
 }
 

@@ -18,17 +18,6 @@ use super::x11::XDrawable;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-/// Turns RGBA rows, bottom first, into the server's BGRA rows, top first.
-fn convert(width: usize, rgba: &[u8], bgra: &mut [u8]) {
-    for (from, to) in rgba.rchunks_exact(width * 4).zip(bgra.chunks_exact_mut(width * 4)) {
-        for (&from, to) in from.as_chunks().0.iter().zip(to.as_chunks_mut().0) {
-            // As arithmetic on words, this is vectorised.
-            let texel = u32::from_le_bytes(from);
-            *to = (texel & 0xFF00_FF00 | (texel & 0x00FF_00FF).rotate_left(16)).to_le_bytes();
-        }
-    }
-}
-
 impl XDrawable {
     fn has_extension(&self, name: &'static str) -> bool {
         self.connection.xcb.extension_information(name).is_ok_and(|found| found.is_some())
@@ -90,35 +79,55 @@ impl PixelSender {
         }
     }
 
-    /// Sends RGBA pixels, bottom row first, and returns once the server has them.
-    pub fn send(&mut self, [width, height]: [u32; 2], rgba: &[u8]) -> Result<()> {
-        if self.shares_memory && self.segment.as_ref().is_none_or(|segment| segment.memory.len() != rgba.len()) {
+    pub fn frame(&mut self, size: [u32; 2]) -> Frame<'_> {
+        let bytes = size[0] as usize * size[1] as usize * 4;
+        if self.shares_memory && self.segment.as_ref().is_none_or(|segment| segment.memory.len() != bytes) {
             self.detach();
-            self.segment = self.attach(rgba.len()).inspect_err(|error| log::info!("no shared memory: {error}")).ok();
+            self.segment = self.attach(bytes).inspect_err(|error| log::info!("no shared memory: {error}")).ok();
             self.shares_memory = self.segment.is_some();
         }
-        let (xcb, id, depth) = (&self.drawable.connection.xcb, self.drawable.id, self.depth);
-        let (width, height): (u16, u16) = (width.try_into()?, height.try_into()?);
-        if let Some(segment) = &mut self.segment {
-            convert(width.into(), rgba, &mut segment.memory);
-            let (graphics, format) = (self.graphics, ImageFormat::Z_PIXMAP.into());
+        Frame { unshared: vec![0; if self.shares_memory { 0 } else { bytes }], sender: self, size }
+    }
+}
+
+/// A picture on its way to the server, which takes BGRA rows, top first.
+pub struct Frame<'a> {
+    sender: &'a mut PixelSender,
+    size: [u32; 2],
+    /// Holds it if no segment does.
+    unshared: Vec<u8>,
+}
+
+impl Frame<'_> {
+    /// The rows are RGBA, and count from the bottom.
+    pub fn put_rows(&mut self, first: u32, rgba: &[u8]) {
+        let bgra = self.sender.segment.as_mut().map_or(&mut self.unshared[..], |segment| &mut segment.memory[..]);
+        let pitch = self.size[0] as usize * 4;
+        for (from, to) in rgba.chunks_exact(pitch).zip(bgra.rchunks_exact_mut(pitch).skip(first as usize)) {
+            for (&from, to) in from.as_chunks().0.iter().zip(to.as_chunks_mut().0) {
+                // As arithmetic on words, this is vectorised.
+                let texel = u32::from_le_bytes(from);
+                *to = (texel & 0xFF00_FF00 | (texel & 0x00FF_00FF).rotate_left(16)).to_le_bytes();
+            }
+        }
+    }
+
+    /// Returns once the server has it.
+    pub fn send(self) -> Result<()> {
+        let &mut PixelSender { ref drawable, depth, graphics, ref segment, .. } = self.sender;
+        let (xcb, id) = (&drawable.connection.xcb, drawable.id);
+        let (width, height): (u16, u16) = (self.size[0].try_into()?, self.size[1].try_into()?);
+        if let Some(segment) = segment {
+            let format = ImageFormat::Z_PIXMAP.into();
             let request = xcb.shm_put_image(
                 id, graphics, width, height, 0, 0, width, height, 0, 0, depth, format, false, segment.id, 0,
             );
             return Ok(request?.check()?);
         }
-        let mut bgra = vec![0; rgba.len()];
-        convert(width.into(), rgba, &mut bgra);
-        let image = Image::new(
-            width,
-            height,
-            ScanlinePad::Pad32,
-            depth,
-            BitsPerPixel::B32,
-            ImageOrder::LsbFirst,
-            Cow::Owned(bgra),
-        )?;
-        Ok(image.put(xcb, id, self.graphics, 0, 0)?.into_iter().try_for_each(|request| request.check())?)
+        let bgra = Cow::Owned(self.unshared);
+        let image =
+            Image::new(width, height, ScanlinePad::Pad32, depth, BitsPerPixel::B32, ImageOrder::LsbFirst, bgra)?;
+        Ok(image.put(xcb, id, graphics, 0, 0)?.into_iter().try_for_each(|request| request.check())?)
     }
 }
 

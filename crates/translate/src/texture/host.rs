@@ -3,6 +3,7 @@
 //! They hold no staging memory and submit nothing, but only an image that no pending command uses can have them.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use ash::vk;
 use galena_frontend::GlResult;
@@ -15,10 +16,36 @@ use crate::recorder::Recorder;
 const GENERAL: vk::ImageLayout = vk::ImageLayout::GENERAL;
 /// Scratch space up to this size is kept for the next copy.
 const KEPT_BYTES: usize = 4 << 20;
+/// So many are still in the cache when they are handed over.
+const BAND_TEXELS: u32 = 1 << 15;
 
 impl ImageMemory {
-    pub(super) fn takes_host_copies(&self) -> bool {
+    pub fn takes_host_copies(&self) -> bool {
         self.usage.contains(vk::ImageUsageFlags::HOST_TRANSFER_EXT)
+    }
+
+    /// Waits for the drawing of an exported frame, and hands over its four-byte texels a few rows at a time, with the
+    /// number of the first. Drawing that the program has begun since, to a front buffer, may show in part.
+    pub fn read_frame_on_host(&self, mut take: impl FnMut(u32, &[u8])) -> GlResult {
+        let drawn = self.drawn.lock().clone();
+        drawn.inspect(|fence| _ = fence.wait(Duration::MAX));
+        let [width, height, _] = self.desc.size;
+        let band_rows = (BAND_TEXELS / width).max(1);
+        let mut band = vec![0u32; (band_rows * width) as usize];
+        let layers = vk::ImageSubresourceLayers::default().aspect_mask(vk::ImageAspectFlags::COLOR).layer_count(1);
+        for first in (0..height).step_by(band_rows as usize) {
+            let rows = band_rows.min(height - first);
+            let copies = [vk::ImageToMemoryCopyEXT::default()
+                .host_pointer(band.as_mut_ptr().cast())
+                .image_subresource(layers)
+                .image_offset(vk::Offset3D { x: 0, y: first as i32, z: 0 })
+                .image_extent(vk::Extent3D { width, height: rows, depth: 1 })];
+            let info = vk::CopyImageToMemoryInfoEXT::default().src_image(self.raw).src_image_layout(GENERAL);
+            // SAFETY: the rows lie within the image, and the band has room for them.
+            unsafe { self.device.functions.host_copy.copy_image_to_memory(&info.regions(&copies)) }.or_gl()?;
+            take(first, bytemuck::cast_slice(&band[..(rows * width) as usize]));
+        }
+        Ok(())
     }
 }
 

@@ -6,6 +6,7 @@ use ash::vk;
 use galena_frontend::backend::*;
 use galena_frontend::{GlResult, ensure, invalid_operation, out_of_memory};
 use gpu_allocator::vulkan::Allocation;
+use parking_lot::Mutex;
 
 use super::usage::describe;
 use crate::Device;
@@ -17,11 +18,13 @@ use crate::recorder::Recorder;
 
 /// An image with its memory. Several recorders and a swapchain may hold it.
 pub struct ImageMemory {
-    device: Arc<Device>,
+    pub(super) device: Arc<Device>,
     pub raw: vk::Image,
     pub desc: ImageDesc,
     pub(super) usage: vk::ImageUsageFlags,
     allocation: Option<Allocation>,
+    /// For the work that had been submitted when it was last exported.
+    pub(super) drawn: Mutex<Option<Arc<dyn Fence>>>,
 }
 
 /// One recorder's knowledge of an image.
@@ -41,7 +44,14 @@ impl ImageMemory {
         let info = describe(device, desc).ok_or(out_of_memory("the Vulkan device cannot make such an image"))?;
         // SAFETY: the device allows such an image.
         let raw = unsafe { device.raw.create_image(&info, None) }.or_gl()?;
-        let mut image = Self { device: device.clone(), raw, desc: *desc, usage: info.usage, allocation: None };
+        let mut image = Self {
+            device: device.clone(),
+            raw,
+            desc: *desc,
+            usage: info.usage,
+            allocation: None,
+            drawn: Mutex::default(),
+        };
         // SAFETY: the image was just created.
         let requirements = unsafe { device.raw.get_image_memory_requirements(raw) };
         ensure(requirements.size <= largest, NO_MEMORY)?;

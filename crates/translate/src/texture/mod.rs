@@ -33,7 +33,9 @@ impl ImageBackend for Recorder {
             // A lost device shows again at the next flush.
             let _ = self.submit(Reason::ImageCopy);
         }
-        SharedImage(self.images[image].memory.clone())
+        let memory = &self.images[image].memory;
+        *memory.drawn.lock() = Some(self.batches.fence(self.batches.submitted()));
+        SharedImage(memory.clone())
     }
 
     fn import_image(&mut self, image: &SharedImage) -> GlResult<ImageHandle> {
