@@ -61,11 +61,7 @@ fn stage_limits(capabilities: &Capabilities, stage: Stage) -> StageLimits {
         } else {
             varyings
         },
-        output_components: if stage == Stage::Vertex {
-            device.varying_components.saturating_sub(4).clamp(64, 128)
-        } else {
-            varyings
-        },
+        output_components: varyings,
         texture_image_units: device.stage_samplers.min(32),
         // One is taken by the default block.
         uniform_blocks: (device.stage_uniform_buffers - 1).min(14),
