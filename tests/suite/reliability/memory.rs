@@ -62,6 +62,31 @@ fn respecifying_with_no_flush_stays_within_the_budget() {
 }
 
 #[test]
+fn memory_returns_after_a_burst_of_loading() {
+    run_on(&[Machine::plain().unvalidated()], CORE, || unsafe {
+        let (data, before) = (vec![7u8; 1 << 20], resident_mebibytes());
+        let load = |_| {
+            let texture = texel([0; 4]);
+            let texels = data.as_ptr().cast();
+            gl::TexImage2D(gl::TEXTURE_2D, 0, gl::RGBA8 as i32, 512, 512, 0, gl::RGBA, gl::UNSIGNED_BYTE, texels);
+            (texture, buffer(gl::ARRAY_BUFFER, &data, gl::STATIC_DRAW))
+        };
+        let (textures, buffers): (Vec<u32>, Vec<u32>) = (0..300).map(load).unzip();
+        gl::Finish();
+        assert!(resident_mebibytes() > before + 500);
+        gl::DeleteTextures(300, textures.as_ptr());
+        gl::DeleteBuffers(300, buffers.as_ptr());
+        Target::new(1, 1);
+        for _ in 0..3 {
+            gl::Clear(gl::COLOR_BUFFER_BIT);
+            gl::Finish();
+        }
+        let kept = resident_mebibytes().saturating_sub(before);
+        assert!(kept < 150, "{kept} MiB");
+    });
+}
+
+#[test]
 fn the_program_can_ask_how_much_memory_is_left() {
     run_on(&[Machine::discrete().with("GALENA_LAYER_HIDE", "VK_EXT_memory_budget")], CORE, || unsafe {
         let before = integer(gl::GPU_MEMORY_INFO_CURRENT_AVAILABLE_VIDMEM_NVX);

@@ -60,6 +60,19 @@ pub struct Allocator {
     types: [Vec<(u32, Flags)>; Heap::ALL.len()],
     /// An image of this size has an allocation of its own, which goes back to the device when the image does.
     large_image: u64,
+    /// On a CPU device, how many bytes have been freed and not allocated again.
+    idle_bytes: Option<Mutex<u64>>,
+}
+
+/// A CPU device may take its memory from `malloc`, which keeps what is freed in the middle of its heap.
+const MOST_IDLE_BYTES: u64 = 64 << 20;
+
+fn return_idle_pages() {
+    #[cfg(target_env = "gnu")]
+    // SAFETY: it has no requirements.
+    unsafe {
+        libc::malloc_trim(0);
+    }
 }
 
 impl Allocator {
@@ -80,7 +93,13 @@ impl Allocator {
             inner.map_err(|_| InitError::Failed("set up its memory", vk::Result::ERROR_INITIALIZATION_FAILED))?;
         // A GPU may allow as few as 4,096 allocations.
         let large_image = if adapter.kind == AdapterKind::Cpu { MIB } else { 32 * MIB };
-        Ok(Self { large_image, inner: Mutex::new(inner), types: Heap::ALL.map(|heap| ranked_types(adapter, heap)) })
+        let idle_bytes = (adapter.kind == AdapterKind::Cpu).then(Mutex::default);
+        Ok(Self {
+            large_image,
+            idle_bytes,
+            inner: Mutex::new(inner),
+            types: Heap::ALL.map(|heap| ranked_types(adapter, heap)),
+        })
     }
 
     /// For an image, or else a buffer. Tries each type that suits the heap in turn.
@@ -91,6 +110,9 @@ impl Allocator {
         requirements: vk::MemoryRequirements,
         image: Option<vk::Image>,
     ) -> GlResult<(Allocation, Flags)> {
+        if let Some(mut idle) = self.idle_bytes.as_ref().map(Mutex::lock) {
+            *idle = idle.saturating_sub(requirements.size);
+        }
         let own = image.filter(|_| requirements.size >= self.large_image);
         let mut allowed =
             self.types[heap as usize].iter().filter(|(index, _)| requirements.memory_type_bits >> index & 1 != 0);
@@ -113,8 +135,16 @@ impl Allocator {
     }
 
     pub fn free(&self, allocation: Allocation) {
+        let size = allocation.size();
         if let Err(error) = self.inner.lock().free(allocation) {
             log::error!("freeing device memory failed: {error}");
+        }
+        if let Some(mut idle) = self.idle_bytes.as_ref().map(Mutex::lock) {
+            *idle += size;
+            if *idle > MOST_IDLE_BYTES {
+                *idle = 0;
+                return_idle_pages();
+            }
         }
     }
 }
